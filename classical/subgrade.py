@@ -6,7 +6,7 @@ import shapely
 from cimenta.classical.boussinesq import layer_influence, strip_layer_influence
 from cimenta.model.case import Case
 from cimenta.model.flow import compressibility
-from cimenta.model.works import Foundation
+from cimenta.model.foundations import Foundation
 
 _POINTS = 900
 

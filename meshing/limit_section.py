@@ -11,9 +11,10 @@ from cimenta.meshing.session import gmsh_session
 from cimenta.model.arrays import Floats
 from cimenta.model.case import Case
 from cimenta.model.domain import domain_of
+from cimenta.model.excavations import Excavation
 from cimenta.model.ground import breaks
+from cimenta.model.shapes import Area
 from cimenta.model.stages import Site
-from cimenta.model.works import Area, Excavation
 
 _GRID = 1e-7  # outlines are rounded to this, m
 _CORNER_SIZE = 0.05  # of a cell at the corner of a foundation or pit, over that work's width or depth

@@ -11,7 +11,7 @@ from cimenta.meshing.triangles import divide_line, in_plane, triangulate
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.domain import Domain
-from cimenta.model.works import Area, mitres
+from cimenta.model.shapes import Area, mitres
 
 
 def _outlines(case: Case, domain: Domain) -> list[tuple[Area, Focus]]:

@@ -10,9 +10,11 @@ from scipy.spatial import KDTree
 from cimenta.model.arrays import Floats
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.domain import Domain
+from cimenta.model.excavations import Excavation
+from cimenta.model.foundations import Foundation
 from cimenta.model.member import Imprint
+from cimenta.model.shapes import Area
 from cimenta.model.structure_imprints import structure_imprints
-from cimenta.model.works import Area, Excavation, Foundation
 
 FINENESS = {"coarse": 0.6, "medium": 1.0, "fine": 1.6}
 

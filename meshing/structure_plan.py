@@ -10,10 +10,10 @@ from cimenta.meshing.triangles import in_plane, triangulate
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import Case
 from cimenta.model.cells import LINE, TRIANGLE
+from cimenta.model.foundations import Foundation
 from cimenta.model.loading import spreads_of
 from cimenta.model.mesh import Mesh
 from cimenta.model.structure_imprints import load_stops
-from cimenta.model.works import Foundation
 
 
 def base_mesh(case: Case, foundation: Foundation) -> tuple[Floats, Indices]:

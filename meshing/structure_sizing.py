@@ -8,10 +8,10 @@ from cimenta.model.arrays import Floats
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.domain import Domain
 from cimenta.model.flow import young_at_rest
+from cimenta.model.foundations import Foundation
 from cimenta.model.ground import stratum_at
 from cimenta.model.loading import default_size, spreads_of
 from cimenta.model.structure_imprints import load_stops
-from cimenta.model.works import Foundation
 
 _MOST_SQUARES = 2500  # on the medium mesh, however limp the structure
 

@@ -12,7 +12,7 @@ from cimenta.meshing.sizing import Sizing, imprints_of
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import Case
 from cimenta.model.domain import Domain
-from cimenta.model.works import ENDLESS
+from cimenta.model.shapes import ENDLESS
 
 
 def _wire(occ: Any, corners: Floats, depth: float, domain: Domain) -> int:

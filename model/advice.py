@@ -6,15 +6,15 @@ import numpy as np
 
 from cimenta.model import drains, ground
 from cimenta.model.case import Case
+from cimenta.model.checks.groundwater import groundwater_assumptions, groundwater_warnings
+from cimenta.model.checks.own_mesh import is_covered, own_mesh_assumptions, own_mesh_warnings
+from cimenta.model.checks.piles import pile_assumptions, pile_warnings
+from cimenta.model.checks.shoring import shoring_assumptions, shoring_warnings
+from cimenta.model.checks.soil import soil_assumptions, soil_warnings
+from cimenta.model.checks.structures import structure_assumptions, structure_warnings
 from cimenta.model.domain import domain_of
-from cimenta.model.groundwater_checks import groundwater_assumptions, groundwater_warnings
 from cimenta.model.loading import traction
-from cimenta.model.own_mesh_checks import is_covered, own_mesh_assumptions, own_mesh_warnings
-from cimenta.model.pile_checks import pile_assumptions, pile_warnings
-from cimenta.model.shoring_checks import shoring_assumptions, shoring_warnings
-from cimenta.model.soil_checks import soil_assumptions, soil_warnings
-from cimenta.model.stage_checks import is_buried
-from cimenta.model.structure_checks import structure_assumptions, structure_warnings
+from cimenta.model.pits import is_buried
 from cimenta.model.units import LENGTH, UNIT_WEIGHT
 from cimenta.model.water import WATER_WEIGHT
 

@@ -11,7 +11,10 @@ from cimenta.model import units as dimensions
 from cimenta.model.arrays import Floats, Mask
 from cimenta.model.errors import InputError
 from cimenta.model.evidence import Assumed, Measurement, Reference
+from cimenta.model.excavations import Excavation
+from cimenta.model.foundations import Foundation
 from cimenta.model.hand_inputs import Methods
+from cimenta.model.loads import Load
 from cimenta.model.member import Member
 from cimenta.model.neighbours import Neighbour
 from cimenta.model.piles import Pile
@@ -23,7 +26,6 @@ from cimenta.model.terrain import Terrain, terrain_of
 from cimenta.model.units import UnitSystem
 from cimenta.model.water import Water
 from cimenta.model.wells import Well
-from cimenta.model.works import Excavation, Foundation, Load
 
 CASE_FORMAT = 1
 TOUCH = 1e-6  # lengths closer than this are the same, m

@@ -9,7 +9,7 @@ import numpy as np
 from cimenta.model.arrays import Floats, Mask
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.mesh import Mirrors
-from cimenta.model.works import ENDLESS
+from cimenta.model.shapes import ENDLESS
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,38 @@
 """The fields and values that results hold. Compression and settlement are positive, and z is depth."""
 
-from cimenta.model import groundwater_fields, pile_fields, shoring_fields, structure_fields
-from cimenta.model.field import Field
-from cimenta.model.units import ANGLE, FORCE, LENGTH, NUMBER, STRESS, TIME
+import re
+from dataclasses import dataclass
+
+from cimenta.model.errors import nearest
+from cimenta.model.units import (
+    ANGLE,
+    DISCHARGE,
+    FORCE,
+    HEAD,
+    LENGTH,
+    LINE_FORCE,
+    MEMBER_FORCE,
+    MOMENT,
+    MOMENT_PER_WIDTH,
+    NUMBER,
+    POSITION,
+    STRESS,
+    SUBGRADE_MODULUS,
+    TIME,
+    VELOCITY,
+    Dimension,
+)
+
+
+@dataclass(frozen=True)
+class Field:
+    """A quantity at the points of a mesh. It changes sign when mirrored along each axis named in `odd`."""
+
+    label: str
+    dimension: Dimension
+    signed: bool = True
+    odd: str = ""
+
 
 FIELDS = {
     "settlement": Field("Settlement", LENGTH),
@@ -27,10 +57,26 @@ FIELDS = {
     "mechanism_z": Field("Mechanism, downward", NUMBER),
     "mechanism_shear": Field("Shear strain of the mechanism (relative)", NUMBER, signed=False),
     "utilisation": Field("Share of the strength in use", NUMBER, signed=False),
-    **structure_fields.FIELDS,
-    **pile_fields.FIELDS,
-    **groundwater_fields.FIELDS,
-    **shoring_fields.FIELDS,
+    # Mats, boxes and grids. Sagging moments, and normal forces in compression, are positive.
+    "contact_pressure": Field("Contact pressure", STRESS, signed=False),
+    "settlement_since_built": Field("Settlement since it was built", LENGTH),
+    "moment_x": Field("Moment from bending along x", MOMENT_PER_WIDTH),
+    "moment_y": Field("Moment from bending along y", MOMENT_PER_WIDTH),
+    "moment_xy": Field("Twisting moment", MOMENT_PER_WIDTH, odd="xy"),
+    "shear_x": Field("Shear force along x", LINE_FORCE, odd="x"),
+    "shear_y": Field("Shear force along y", LINE_FORCE, odd="y"),
+    "normal_x": Field("Normal force along x", LINE_FORCE),
+    "normal_y": Field("Normal force along y", LINE_FORCE),
+    "normal_xy": Field("Shear force in the plane", LINE_FORCE, odd="xy"),
+    "moment": Field("Bending moment", MOMENT),
+    "shear": Field("Shear force", FORCE),
+    "torsion": Field("Torsion", MOMENT),
+    # The flow of groundwater:
+    "head": Field("Head above the original surface", HEAD),
+    "drawdown": Field("Drawdown", HEAD),
+    "flow_x": Field("Flow along x", VELOCITY, odd="x"),
+    "flow_y": Field("Flow along y", VELOCITY, odd="y"),
+    "flow_z": Field("Flow, downward", VELOCITY),
 }
 
 # The dimension of every field, every column of a curve and every number in the summary, by its last key.
@@ -53,8 +99,79 @@ DIMENSIONS = {name: field.dimension for name, field in FIELDS.items()} | {
     "factor_of_safety": NUMBER,
     "lower_bound": NUMBER,
     "upper_bound": NUMBER,
-    **structure_fields.VALUES,
-    **pile_fields.VALUES,
-    **groundwater_fields.VALUES,
-    **shoring_fields.VALUES,
+    # Mats, boxes and grids:
+    "greatest_settlement": LENGTH,
+    "differential_settlement": LENGTH,
+    "angular_distortion": NUMBER,
+    "weight": FORCE,
+    "contact_force": FORCE,
+    "max_contact_pressure": STRESS,
+    "min_contact_pressure": STRESS,
+    "contact_share": NUMBER,
+    "subgrade_modulus": SUBGRADE_MODULUS,
+    "max_moment": MOMENT_PER_WIDTH,
+    "sagging_moment": MOMENT_PER_WIDTH,
+    "hogging_moment": MOMENT_PER_WIDTH,
+    "wall_moment": MOMENT_PER_WIDTH,
+    "top_moment": MOMENT_PER_WIDTH,
+    "max_shear": LINE_FORCE,
+    "beam_moment": MOMENT,
+    "beam_shear": FORCE,
+    "beam_torsion": MOMENT,
+    # Piles and the layered ground:
+    **dict.fromkeys(("head_force", "max_head_force", "min_head_force", "shaft_force", "tip_force"), FORCE),
+    **dict.fromkeys(("drag_force", "capacity", "axial_force", "max_axial_force", "foundation_pile_force"), FORCE),
+    **dict.fromkeys(("max_shear_force", "pile_shear_x", "pile_shear_y", "spring_force"), FORCE),
+    **dict.fromkeys(("pile_moment_x", "pile_moment_y", "piles.max_moment"), MOMENT),
+    **dict.fromkeys(("tip_share", "shaft_share", "load_share", "foundation_pile_share", "pile"), NUMBER),
+    **dict.fromkeys(("x", "y", "depth", "neutral_plane"), POSITION),
+    "ground_settlement": LENGTH,
+    "shaft_friction": STRESS,
+    "spring_area": Dimension("an area", length=2),
+    "spring_stiffness": LINE_FORCE,
+    # Wells and pits:
+    **dict.fromkeys(("discharge", "inflow", "well_discharge", "pit_inflow"), DISCHARGE),
+    **dict.fromkeys(("water_level", "uplift_depth"), HEAD),
+    **dict.fromkeys(("exit_gradient", "piping_factor", "uplift_factor"), NUMBER),
+    "uplift_pressure": STRESS,
+    "uplift_force": FORCE,
+    # Walls, struts, cracks and neighbours:
+    "station": NUMBER,
+    "deflection": LENGTH,
+    "max_deflection": LENGTH,
+    "wall_shear": LINE_FORCE,
+    "max_wall_moment": MOMENT_PER_WIDTH,
+    "max_wall_shear": LINE_FORCE,
+    "max_horizontal_moment": MOMENT_PER_WIDTH,
+    "max_hoop_force": LINE_FORCE,
+    "pressure_behind": STRESS,
+    "pressure_in_front": STRESS,
+    "water_behind": STRESS,
+    "water_in_front": STRESS,
+    "friction_behind": STRESS,
+    "friction_in_front": STRESS,
+    "max_gap": LENGTH,
+    "strut_force": MEMBER_FORCE,
+    "strut_line_force": LINE_FORCE,
+    "heave": LENGTH,
+    "tilt": ANGLE,
+    "horizontal_strain": NUMBER,
+    "tensile_strain": NUMBER,
 }
+
+
+def dimension_of(key: str, kind: str, table: str = "") -> Dimension:
+    """The dimension of a result in a kind of model. A few keys have one of their own in a `table` of the summary."""
+    dimension = DIMENSIONS.get(f"{table}.{key}") or DIMENSIONS.get(key, NUMBER)
+    if dimension == FORCE:  # a section is 1 m long, and a column has unit area
+        return {"plane_strain": LINE_FORCE, "column": STRESS}.get(kind, FORCE)
+    if key in ("inflow", "pit_inflow") and kind == "plane_strain":
+        return Dimension("a discharge per unit length", length=2, time=-1)
+    return dimension
+
+
+def dimension_at(path: str, kind: str) -> Dimension:
+    """The same, from a path such as `stages.load.piles.p1.max_moment`. Raises ValueError with the mend."""
+    if (key := path.rpartition(".")[2]) not in DIMENSIONS:
+        raise ValueError(f'"{key}" is not a result: {nearest(key, DIMENSIONS)}')
+    return dimension_of(key, kind, "piles" if re.fullmatch(r"stages\..+\.piles\..+\.\w+", path) else "")

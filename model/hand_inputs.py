@@ -7,8 +7,8 @@ from pydantic import StrictBool, model_validator
 
 from cimenta.model import units
 from cimenta.model.errors import nearest
-from cimenta.model.structure_fields import MOMENT
 from cimenta.model.table import Name, NonNegative, NonNegativeStress, Positive, PositiveStress, Quantity, Size, Table
+from cimenta.model.units import MOMENT
 
 if TYPE_CHECKING:
     from cimenta.model.case import Case

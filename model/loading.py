@@ -9,9 +9,9 @@ import shapely
 
 from cimenta.model.arrays import Floats
 from cimenta.model.case import Case
+from cimenta.model.foundations import Foundation
 from cimenta.model.loads import Column, Load
 from cimenta.model.shapes import ENDLESS, Shape, segments_of
-from cimenta.model.works import Foundation
 
 KNIFE_EDGE = 1e-3  # the width of a force with no size in a section, m
 

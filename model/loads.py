@@ -10,9 +10,8 @@ from cimenta.model import units
 from cimenta.model.arrays import Floats
 from cimenta.model.member import Mirror, Position
 from cimenta.model.shapes import Line, Shape, segments_of
-from cimenta.model.structure_fields import MOMENT, MOMENT_PER_WIDTH
 from cimenta.model.table import Force, Name, Quantity, Size, Stress, Table
-from cimenta.model.units import Dimension
+from cimenta.model.units import MOMENT, MOMENT_PER_WIDTH, Dimension
 
 ACTIONS = ("force", "force_x", "force_y", "moment_x", "moment_y")
 

@@ -9,10 +9,9 @@ from pydantic import model_validator
 from cimenta.model.arrays import Floats
 from cimenta.model.member import Imprint
 from cimenta.model.plates import Plate
-from cimenta.model.shapes import segments_of
+from cimenta.model.shapes import Area, segments_of
 from cimenta.model.table import Depth, NonNegativeStress, Positive, Quantity, Size, Table
 from cimenta.model.units import ANGLE, TIME
-from cimenta.model.works import Area
 
 Category = Literal["negligible", "very slight", "slight", "moderate", "severe"]
 

@@ -7,8 +7,8 @@ import shapely
 
 from cimenta.model.arrays import Floats
 from cimenta.model.case import TOUCH
+from cimenta.model.foundations import Foundation
 from cimenta.model.loading import region_section, section_of
-from cimenta.model.works import Foundation
 
 Piece = tuple[float, Floats]
 """A volume and its centroid in plan."""

@@ -1,11 +1,29 @@
-"""What a pit holds besides air: water, and backfill."""
+"""The pits of a site: what they leave open, and the water and backfill that they hold."""
 
 import numpy as np
+import shapely
 
 from cimenta.model import ground
 from cimenta.model.arrays import Floats, Indices, Mask
-from cimenta.model.case import Case
+from cimenta.model.case import TOUCH, Case
+from cimenta.model.foundations import Foundation
 from cimenta.model.stages import Site
+
+
+def opening(case: Case, site: Site, depth: float, below: bool = False) -> shapely.Geometry:
+    """What is dug away in plan just above a depth, or just below it."""
+    outlines = [
+        shapely.Polygon(pit.corners_at(case.model.kind, case.floors[pit.name] - depth))
+        for pit in case.excavations
+        if site.dug.get(pit.name, -1.0) > depth + (100 if below else -100) * TOUCH
+    ]
+    return shapely.union_all(outlines)
+
+
+def is_buried(case: Case, site: Site, foundation: Foundation) -> bool:
+    """Whether ground lies on top of any part of a foundation."""
+    inner = foundation.footprint(case.model.kind).buffer(-100 * TOUCH)
+    return foundation.depth > 0 and not opening(case, site, foundation.depth).contains(inner)
 
 
 def in_pit(case: Case, site: Site, name: str, points: Floats) -> Mask:

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from cimenta.model import units
 from cimenta.model.case import CASE_FORMAT, Case
-from cimenta.model.consistency import problems_of
+from cimenta.model.checks.consistency import problems_of
 from cimenta.model.errors import InputError, nearest
 from cimenta.model.fields import DIMENSIONS
 from cimenta.model.loads import ACTIONS

@@ -9,7 +9,7 @@ import shapely
 from pydantic import AfterValidator, model_validator
 
 from cimenta.model.arrays import Floats
-from cimenta.model.member import Mirror, Position
+from cimenta.model.member import Member, Mirror, Position
 from cimenta.model.table import Size, Table
 
 CIRCLE_SIDES = 48
@@ -88,3 +88,13 @@ class Shape(Table):
         """Its sides after mirroring, and all its keys that do not place it."""
         keys = self.model_dump_json(exclude={"name", *Shape.model_fields})
         return frozenset(map(mirror, segments_of(self.ring(kind)))), keys
+
+
+class Area(Member, Shape):
+    """A named shape in plan."""
+
+    def extent(self, kind: str) -> Floats:
+        return self.corners(kind)
+
+    def image(self, kind: str, mirror: Mirror) -> Hashable | None:
+        return self.mirrored(kind, mirror)

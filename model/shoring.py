@@ -9,10 +9,9 @@ from pydantic import BeforeValidator, Field, StrictBool, StrictInt, model_valida
 from cimenta.model.arrays import Floats
 from cimenta.model.member import Imprint, Member, Mirror, Position
 from cimenta.model.plates import Plate
-from cimenta.model.shoring_fields import MEMBER_FORCE
 from cimenta.model.table import Depth, Quantity, Size
 from cimenta.model.traces import Trace
-from cimenta.model.units import NUMBER
+from cimenta.model.units import MEMBER_FORCE, NUMBER
 
 MemberForce = Annotated[float, Quantity(MEMBER_FORCE, above=0)]
 

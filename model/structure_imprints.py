@@ -3,9 +3,9 @@
 import numpy as np
 
 from cimenta.model.case import Case
+from cimenta.model.foundations import Foundation
 from cimenta.model.loading import KNIFE_EDGE, spreads_of
 from cimenta.model.member import Imprint
-from cimenta.model.works import Foundation
 
 
 def load_stops(case: Case, foundation: Foundation) -> list[float]:

@@ -7,9 +7,8 @@ from pydantic import model_validator
 
 from cimenta.model.member import Position
 from cimenta.model.shapes import Line, Shape
-from cimenta.model.structure_fields import SUBGRADE_MODULUS
 from cimenta.model.table import Quantity, Size, Table
-from cimenta.model.units import Dimension
+from cimenta.model.units import SUBGRADE_MODULUS, Dimension
 
 SubgradeModulus = Annotated[float, Quantity(SUBGRADE_MODULUS, above=0)]
 SecondMoment = Annotated[float, Quantity(Dimension("a second moment of area", length=4), above=0)]

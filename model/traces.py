@@ -9,9 +9,8 @@ from pydantic import model_validator
 
 from cimenta.model.arrays import Floats, Mask
 from cimenta.model.member import Imprint, Mirror
-from cimenta.model.shapes import Line, segments_of
+from cimenta.model.shapes import Area, Line, segments_of
 from cimenta.model.table import Coordinate, Size
-from cimenta.model.works import Area
 
 NEAR = 1e-4  # a point this close to a line lies on it, m
 

@@ -61,6 +61,14 @@ STRESS_GRADIENT = Dimension("a stress per unit depth", force=1, length=-3)
 COMPRESSIBILITY = Dimension("a compressibility", force=-1, length=2)
 VELOCITY = Dimension("a permeability", length=1, time=-1)
 DIFFUSIVITY = Dimension("a coefficient of consolidation", length=2, time=-1)
+DISCHARGE = Dimension("a discharge", length=3, time=-1)
+MOMENT = Dimension("a moment", force=1, length=1)
+MOMENT_PER_WIDTH = Dimension("a moment per unit width", force=1)
+SUBGRADE_MODULUS = Dimension("a modulus of subgrade reaction", force=1, length=-3)
+MEMBER_FORCE = Dimension("a force in one member", force=1)  # unlike FORCE, it is not per metre in plane strain
+# Results show a LENGTH as a displacement, in cm or inches, and these two in metres or feet.
+HEAD = Dimension("a head", length=1)
+POSITION = Dimension("a position", length=1)
 
 _POUND, _FOOT = _SYSTEMS["lb-ft"][1::2]
 
@@ -162,6 +170,11 @@ def unit_size(unit: str, dimension: Dimension) -> float:
     if any(powers):
         raise mismatch
     return size
+
+
+def has_unit(text: str) -> bool:
+    """Whether anything follows the number in a text."""
+    return bool((found := _VALUE.fullmatch(text.replace("−", "-").strip())) and found[2])
 
 
 def convert(value: object, dimension: Dimension, system: UnitSystem = "kN-m") -> float:

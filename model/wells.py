@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field, StrictBool, StrictInt, model_validator
 
 from cimenta.model.arrays import Floats
-from cimenta.model.groundwater_fields import DISCHARGE
 from cimenta.model.member import Imprint, Member, Mirror, Position
 from cimenta.model.table import Coordinate, Depth, Quantity, Size
+from cimenta.model.units import DISCHARGE
 
 _ELEMENT_SIZE = 16  # radii; the node on the axis then stands for a radius a little larger than the well's
 

@@ -1,5 +1,7 @@
 """What a hand method leaves behind: its answers, its intermediate tables and its caveats, in kN, m and days."""
 
+from collections.abc import Iterable
+
 from pydantic import BaseModel
 
 from cimenta.model.units import NUMBER, Dimension
@@ -55,3 +57,8 @@ class Worksheet(BaseModel):
     curves: list[HandCurve] = []
     remarks: list[str] = []
     cautions: list[str] = []
+
+
+def answers_of(sheets: Iterable[Worksheet]) -> dict[str, dict[str, float]]:
+    """The `methods` of the summary."""
+    return {sheet.key: {answer.key: answer.value for answer in sheet.answers} for sheet in sheets}

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from cimenta.model.case import Case
 from cimenta.model.fields import DIMENSIONS, FIELDS
 from cimenta.model.record import StageRecord
-from cimenta.model.structure_fields import MOMENT_PER_WIDTH
 from cimenta.model.table import Quantity
-from cimenta.model.units import FORCE, LENGTH, NUMBER, STRESS, TIME, Dimension
+from cimenta.model.units import FORCE, LENGTH, MOMENT_PER_WIDTH, NUMBER, STRESS, TIME, Dimension
 
 NOTHING = "–"
 

@@ -13,8 +13,8 @@ from cimenta.materials.catalogue import law_of
 from cimenta.model import drains, flow, ground
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import Case
+from cimenta.model.loads import Load
 from cimenta.model.mesh import Mesh
-from cimenta.model.works import Load
 from cimenta.solver.assembly import Block, gathered
 from cimenta.solver.parts import Component, Part, Setting, State
 from cimenta.solver.seepage import Seepage, water_balance

@@ -13,9 +13,9 @@ from cimenta.model.arrays import Floats, Indices, Mask
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.domain import confining_sides, widening
 from cimenta.model.loading import traction
+from cimenta.model.loads import Load
 from cimenta.model.mesh import Mesh
 from cimenta.model.pits import soils_at
-from cimenta.model.works import Load
 from cimenta.solver import recovery
 from cimenta.solver.assembly import gathered
 from cimenta.solver.faces import Faces

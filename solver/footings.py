@@ -10,8 +10,9 @@ import shapely
 
 from cimenta.model.arrays import Floats, Indices, Mask
 from cimenta.model.case import TOUCH
+from cimenta.model.foundations import Foundation
 from cimenta.model.loading import mean_pressure
-from cimenta.model.works import Foundation, Load
+from cimenta.model.loads import Load
 from cimenta.solver.continuum import DISPLACEMENTS, Continuum
 from cimenta.solver.parts import Component, Setting, State
 from cimenta.solver.structures.elastic import node_motions

@@ -11,9 +11,9 @@ from typing import Any, Literal, Protocol, runtime_checkable
 
 from cimenta.materials.law import Increment
 from cimenta.model.arrays import Floats, Indices, Mask
+from cimenta.model.loads import Load
 from cimenta.model.record import Solution
 from cimenta.model.stages import Site
-from cimenta.model.works import Load
 from cimenta.solver.assembly import Block
 from cimenta.solver.unknowns import Constraints
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from cimenta.model.arrays import Floats
-from cimenta.model.works import Load
+from cimenta.model.loads import Load
 from cimenta.solver.assembly import Assembler
 from cimenta.solver.parts import Component, Reaction, Setting, State, Step, Switching
 from cimenta.solver.unknowns import Constraints, Unknowns

@@ -11,8 +11,8 @@ from pydantic import ValidationError
 
 from cimenta.model import units
 from cimenta.model.case import Case
+from cimenta.model.checks.evidence import result_paths
 from cimenta.model.errors import InputError, nearest
-from cimenta.model.evidence_checks import result_paths
 from cimenta.model.fields import DIMENSIONS
 from cimenta.model.reading import describe, explain, read_toml
 from cimenta.model.sweep import Sweep

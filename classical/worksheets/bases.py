@@ -11,12 +11,12 @@ from cimenta.classical.worksheets import patches as works
 from cimenta.classical.worksheets import soils
 from cimenta.classical.worksheets.entries import answer
 from cimenta.model.case import TOUCH, Case
+from cimenta.model.foundations import Foundation
 from cimenta.model.ground import overburden
 from cimenta.model.loading import mean_pressure, resultant, section_of
 from cimenta.model.own_weight import own_weight
 from cimenta.model.stages import Site, Stage
 from cimenta.model.units import STRESS
-from cimenta.model.works import Foundation
 from cimenta.model.worksheet import Answer
 
 

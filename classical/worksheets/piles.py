@@ -15,8 +15,8 @@ from cimenta.model.case import TOUCH, Case
 from cimenta.model.ground import overburden
 from cimenta.model.hand_inputs import HandPile
 from cimenta.model.loading import section_of
+from cimenta.model.shapes import Area
 from cimenta.model.units import FORCE, LENGTH, LINE_FORCE, NUMBER, STRESS
-from cimenta.model.works import Area
 from cimenta.model.worksheet import Worksheet
 
 _METHODS = {

@@ -14,10 +14,9 @@ from cimenta.model import ground
 from cimenta.model.arrays import Floats, Mask
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.drains import pressure_change
-from cimenta.model.groundwater_fields import HEAD
 from cimenta.model.shoring import Wall
 from cimenta.model.stages import Site
-from cimenta.model.units import LENGTH, NUMBER, STRESS, UNIT_WEIGHT
+from cimenta.model.units import HEAD, LENGTH, NUMBER, STRESS, UNIT_WEIGHT
 from cimenta.model.worksheet import Worksheet
 
 

@@ -13,9 +13,8 @@ from cimenta.classical.worksheets.pressures import envelope, envelope_cautions, 
 from cimenta.model.arrays import Floats
 from cimenta.model.case import TOUCH
 from cimenta.model.shoring import Strut, Wall
-from cimenta.model.shoring_fields import MEMBER_FORCE
 from cimenta.model.strut_ends import walls_held
-from cimenta.model.units import LENGTH, LINE_FORCE, STRESS
+from cimenta.model.units import LENGTH, LINE_FORCE, MEMBER_FORCE, STRESS
 from cimenta.model.worksheet import Worksheet
 
 TOE_FACTOR = 1.5

@@ -10,8 +10,7 @@ from cimenta.classical.worksheets.aquifers import WellField, aquifer_of
 from cimenta.classical.worksheets.entries import answer, named, quoted, working
 from cimenta.classical.worksheets.patches import Step, steps_of
 from cimenta.model.case import TOUCH, Case
-from cimenta.model.groundwater_fields import DISCHARGE, HEAD
-from cimenta.model.units import LENGTH, VELOCITY
+from cimenta.model.units import DISCHARGE, HEAD, LENGTH, VELOCITY
 from cimenta.model.wells import Well
 from cimenta.model.worksheet import Worksheet
 

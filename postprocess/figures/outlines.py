@@ -10,7 +10,8 @@ from matplotlib.patheffects import withStroke
 
 from cimenta.model.arrays import Floats
 from cimenta.model.case import Case
-from cimenta.model.works import ENDLESS, Foundation
+from cimenta.model.foundations import Foundation
+from cimenta.model.shapes import ENDLESS
 from cimenta.postprocess.display import length_unit
 from cimenta.postprocess.figures.patch import Patch
 from cimenta.postprocess.figures.pile_outlines import draw_piles

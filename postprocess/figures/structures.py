@@ -13,9 +13,9 @@ from matplotlib.tri import Triangulation
 
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import Case
+from cimenta.model.foundations import Foundation
 from cimenta.model.loading import spreads_of
 from cimenta.model.record import Solution, StageRecord
-from cimenta.model.works import Foundation
 from cimenta.postprocess.display import label_of, length_unit, number, result_unit, trouble_of
 from cimenta.postprocess.figures.colours import scale_of
 from cimenta.postprocess.figures.structure_diagrams import beams_figure, frame_figure, line_figure

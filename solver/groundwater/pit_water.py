@@ -10,10 +10,10 @@ import numpy as np
 from cimenta.model import ground, pits
 from cimenta.model.arrays import Floats, Indices, Mask
 from cimenta.model.case import Case
+from cimenta.model.checks.groundwater import held_at_face
+from cimenta.model.excavations import Excavation
 from cimenta.model.flow import permeability
-from cimenta.model.groundwater_checks import held_at_face
-from cimenta.model.groundwater_fields import HEAD
-from cimenta.model.works import Excavation
+from cimenta.model.units import HEAD
 from cimenta.solver.groundwater.water import PoreWater
 from cimenta.solver.parts import Component, Setting, State
 

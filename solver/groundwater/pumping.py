@@ -10,7 +10,7 @@ from cimenta.model import ground
 from cimenta.model.arrays import Floats
 from cimenta.model.case import TOUCH
 from cimenta.model.domain import confining_sides
-from cimenta.model.groundwater_fields import DISCHARGE, HEAD
+from cimenta.model.units import DISCHARGE, HEAD
 from cimenta.solver.groundwater.bores import Bore
 from cimenta.solver.groundwater.outlets import Outlets
 from cimenta.solver.groundwater.regimes import Flow

@@ -15,9 +15,9 @@ import shapely
 from cimenta.model import drains, flow, ground
 from cimenta.model.arrays import Floats
 from cimenta.model.case import TOUCH, Case
-from cimenta.model.stage_checks import opening
+from cimenta.model.loads import Load
+from cimenta.model.pits import opening
 from cimenta.model.stages import Site
-from cimenta.model.works import Load
 from cimenta.solver.assembly import Block
 from cimenta.solver.layered.areas import stress_below
 from cimenta.solver.parts import Component, Part, Setting

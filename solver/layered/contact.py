@@ -4,7 +4,7 @@ import numpy as np
 
 from cimenta.materials.sliders import BOUNDLESS, Backbone, Sliders
 from cimenta.model.arrays import Floats, Indices
-from cimenta.model.works import Foundation
+from cimenta.model.foundations import Foundation
 from cimenta.solver.links import Links
 from cimenta.solver.parts import Reaction, Step
 

@@ -16,10 +16,11 @@ from cimenta.meshing.limit_section import span
 from cimenta.model.arrays import Floats, Indices, Mask
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.domain import Domain
+from cimenta.model.foundations import Foundation
 from cimenta.model.ground import overburden, stratum_at
 from cimenta.model.loading import traction
+from cimenta.model.loads import Load
 from cimenta.model.stages import Site, Stage
-from cimenta.model.works import Foundation, Load
 from cimenta.solver.limit import bernstein
 from cimenta.solver.limit.strength import Strength, strength_at
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from cimenta.model.arrays import Floats, Indices
+from cimenta.model.loads import Load
 from cimenta.model.mesh import Mesh
-from cimenta.model.works import Load
 from cimenta.solver.layered.causes import Causes
 from cimenta.solver.parts import Component, Part, Setting, State
 from cimenta.solver.piles.forces import Diagram, diagrams, summarised

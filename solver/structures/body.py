@@ -10,10 +10,10 @@ from cimenta.meshing.sizing import fineness
 from cimenta.meshing.spacing import divide
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import Case
+from cimenta.model.foundations import Foundation
 from cimenta.model.loading import patch_at, region_section, slab_of, spreads_of
 from cimenta.model.loads import Load
 from cimenta.model.mesh import Mirrors
-from cimenta.model.works import Foundation
 from cimenta.solver.parts import State
 from cimenta.solver.structures.areas import Bearing, ContactAreas
 from cimenta.solver.structures.elastic import Elastic, hold_on_mirrors, node_kinds

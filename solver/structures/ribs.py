@@ -5,9 +5,9 @@ import shapely
 
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.cells import LINE
+from cimenta.model.foundations import Foundation
 from cimenta.model.shapes import segments_of
 from cimenta.model.structure_parts import Beam
-from cimenta.model.works import Foundation
 from cimenta.solver.structures.beams import Beams, rigidities
 from cimenta.solver.structures.elastic import mirror_share
 from cimenta.solver.structures.slab import Slab

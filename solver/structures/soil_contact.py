@@ -9,7 +9,7 @@ from cimenta.meshing.sizing import breadth
 from cimenta.model import flow, ground
 from cimenta.model.arrays import Floats, Indices, Mask
 from cimenta.model.case import TOUCH, Case
-from cimenta.model.works import Foundation
+from cimenta.model.foundations import Foundation
 from cimenta.solver.continuum import Continuum
 from cimenta.solver.parts import Component, Part, Setting, State
 from cimenta.solver.structures.bed import base_joint, bearing_of

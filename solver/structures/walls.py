@@ -5,7 +5,7 @@ import shapely
 
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import TOUCH
-from cimenta.model.works import Foundation
+from cimenta.model.foundations import Foundation
 from cimenta.solver.structures.elastic import mirror_share, node_kinds
 from cimenta.solver.structures.facets import FACETS
 from cimenta.solver.structures.shells import Shells

@@ -8,9 +8,9 @@ from cimenta.materials.catalogue import law_of
 from cimenta.materials.law import Increment
 from cimenta.model import flow, ground
 from cimenta.model.case import Case
+from cimenta.model.checks.soil import soil_assumptions, soil_problems, soil_warnings
 from cimenta.model.errors import InputError
 from cimenta.model.reading import build_case
-from cimenta.model.soil_checks import soil_assumptions, soil_problems, soil_warnings
 
 HOOKE = {"E": 2e4, "nu": 0.3}
 MOHR = HOOKE | {"model": "mohr_coulomb"}

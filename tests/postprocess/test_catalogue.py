@@ -21,7 +21,7 @@ UNSHOWN_FILES = ("postprocess/figures/render.py", "postprocess/figures/request.p
 UNSHOWN_CALLS = {"InputError", "Dimension", "TypeVar", "einsum", "filterwarnings", "print", "progress", "tell"}
 UNSHOWN_FUNCTIONS = {"lines"}
 # Elsewhere only these functions are, and whatever they use in the same files.
-SHOWN_FROM = {"model/*.py": ("warnings_of", "assumptions_of"), "app/fits/*.py": ("_draw",)}
+SHOWN_FROM = {"model/**/*.py": ("warnings_of", "assumptions_of"), "app/fits/*.py": ("_draw",)}
 NEVER_SHOWN = {
     *("DejaVu Sans", "Noto Sans CJK JP", "Microsoft YaHei", "Arial Unicode MS", "offset points", "lower left"),
     *("outside lower center", "alarm", "number alarm", "{} strong", r"(lib[\w+-]+\.so[.\d]*): cannot open"),

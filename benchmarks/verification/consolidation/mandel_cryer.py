@@ -17,9 +17,9 @@ from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import Case
 from cimenta.model.cells import TRIANGLE
 from cimenta.model.errors import CimentaError
+from cimenta.model.loads import Load
 from cimenta.model.mesh import Mesh
 from cimenta.model.reading import build_case
-from cimenta.model.works import Load
 from cimenta.solver.continuum import Continuum
 from cimenta.solver.driver import run_stages
 from cimenta.solver.groundwater.water import PoreWater

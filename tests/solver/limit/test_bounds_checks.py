@@ -1,7 +1,7 @@
 import pytest
 
-from cimenta.model.bounds_checks import bounds_problems
 from cimenta.model.case import Case
+from cimenta.model.checks.bounds import bounds_problems
 
 GRAVITY = {"scale": "gravity"}
 NEIGHBOUR = {"name": "house", "shape": "strip", "width": 2, "center": [4], "pressure": 10}

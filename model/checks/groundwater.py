@@ -6,12 +6,12 @@ import shapely
 
 from cimenta.model import drains, ground
 from cimenta.model.case import Case
+from cimenta.model.checks.wells import well_problems
 from cimenta.model.domain import domain_of
 from cimenta.model.errors import Problem, nearest
 from cimenta.model.flow import permeability
 from cimenta.model.stages import Site, Stage
 from cimenta.model.strata import Stratum
-from cimenta.model.well_checks import well_problems
 
 Finding = tuple[str, str]
 

@@ -8,7 +8,8 @@ import shapely
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.domain import domain_of
 from cimenta.model.errors import Problem
-from cimenta.model.works import ENDLESS, Area, Load
+from cimenta.model.loads import Load
+from cimenta.model.shapes import ENDLESS, Area
 
 _ONLY_SHAPE = {"plane_strain": "strip", "axisymmetric": "circle"}
 _NO_AXES = {"column": "xy", "plane_strain": "y", "axisymmetric": "xy", "3d": ""}

@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Iterator
 from itertools import combinations
 
-import shapely
-
 from cimenta.model import drains
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.errors import Problem, nearest
 from cimenta.model.flow import permeability
+from cimenta.model.pits import is_buried, opening
 from cimenta.model.stages import Site, Stage
-from cimenta.model.works import Foundation
 
 Finding = tuple[str, str]
 
@@ -70,22 +68,6 @@ def _sequence(case: Case, stage: Stage, before: Site, site: Site) -> Iterator[Fi
     for load in case.loads:
         if load.on and load.on not in site.active and (load.name in site.active or load.name in stage.scaled_loads):
             yield "activate", f'the load "{load.name}" acts on "{load.on}", which is not active; activate that too'
-
-
-def opening(case: Case, site: Site, depth: float, below: bool = False) -> shapely.Geometry:
-    """What is dug away in plan just above a depth, or just below it."""
-    outlines = [
-        shapely.Polygon(pit.corners_at(case.model.kind, case.floors[pit.name] - depth))
-        for pit in case.excavations
-        if site.dug.get(pit.name, -1.0) > depth + (100 if below else -100) * TOUCH
-    ]
-    return shapely.union_all(outlines)
-
-
-def is_buried(case: Case, site: Site, foundation: Foundation) -> bool:
-    """Whether ground lies on top of any part of a foundation."""
-    inner = foundation.footprint(case.model.kind).buffer(-100 * TOUCH)
-    return foundation.depth > 0 and not opening(case, site, foundation.depth).contains(inner)
 
 
 def _foundations(case: Case, site: Site) -> Iterator[Finding]:

@@ -8,12 +8,12 @@ import shapely
 
 from cimenta.model import ground
 from cimenta.model.case import TOUCH, Case
+from cimenta.model.checks.stability import standing_findings
 from cimenta.model.errors import Problem
+from cimenta.model.foundations import Foundation
 from cimenta.model.loading import default_size, position_of
 from cimenta.model.loads import Load
-from cimenta.model.stability_checks import standing_findings
 from cimenta.model.units import LENGTH, STRESS, UNIT_WEIGHT
-from cimenta.model.works import Foundation
 
 Finding = tuple[str, str]
 _ONLY_SHAPE = {"plane_strain": "strip", "axisymmetric": "circle"}

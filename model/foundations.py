@@ -1,4 +1,4 @@
-"""What is dug and built: excavations and foundations."""
+"""Foundations: loaded areas, rigid bodies, mats, boxes and grids."""
 
 from collections import defaultdict
 from collections.abc import Hashable
@@ -10,14 +10,11 @@ import shapely
 from pydantic import StrictBool, model_validator
 
 from cimenta.model import units
-from cimenta.model.arrays import Floats, Mask
-from cimenta.model.loads import Load
-from cimenta.model.member import Imprint, Member, Mirror
-from cimenta.model.shapes import ENDLESS, Shape, mitres, segments_of
+from cimenta.model.arrays import Floats
+from cimenta.model.member import Imprint, Mirror
+from cimenta.model.shapes import Area, Shape, segments_of
 from cimenta.model.structure_parts import Beam, InnerWall, SubgradeModulus, Zone
 from cimenta.model.table import Depth, PositiveStress, Quantity, Size
-
-__all__ = ["ENDLESS", "Area", "Excavation", "Foundation", "Load", "mitres"]
 
 _OF_ALL = ("E", "nu", "unit_weight", "support", "subgrade_modulus", "bearing_pressure", "lift_off", "zones")
 _STRUCTURE_KEYS = {
@@ -26,42 +23,6 @@ _STRUCTURE_KEYS = {
     "grid": (*_OF_ALL, "beams"),
 }
 _NEEDED = {"mat": ("thickness",), "box": ("thickness", "wall_thickness"), "grid": ()}
-
-
-class Area(Member, Shape):
-    """A named shape in plan."""
-
-    def extent(self, kind: str) -> Floats:
-        return self.corners(kind)
-
-    def image(self, kind: str, mirror: Mirror) -> Hashable | None:
-        return self.mirrored(kind, mirror)
-
-
-class Excavation(Area):
-    """A pit. Its shape is that of the deepest floor; each lift is a horizontal slice of the finished pit."""
-
-    slope: Annotated[float, Quantity(units.NUMBER, least=0, most=20)] = 0.0
-
-    @property
-    def ground_model(self) -> str | None:
-        return None
-
-    def corners_at(self, kind: str, height: float) -> Floats:
-        """The outline at a height above the deepest floor."""
-        return self.corners(kind) + height * self.slope * mitres(self.corners(kind))
-
-    def encloses(self, kind: str, plan: Floats, height: Floats) -> Mask:
-        """Whether points in plan, (n, 2), each at its height above the deepest floor, lie between the sides."""
-        corners = self.corners(kind)
-        spread = self.slope * mitres(corners)
-        inside = np.zeros(len(plan), dtype=bool)
-        for i in range(len(corners)):
-            start, end = (corners[j] + height[:, None] * spread[j] - plan for j in (i - 1, i))
-            crosses = (start[:, 1] > 0) != (end[:, 1] > 0)
-            turn = start[:, 0] * end[:, 1] - start[:, 1] * end[:, 0]
-            inside ^= crosses & ((turn > 0) == (end[:, 1] > 0))
-        return inside
 
 
 class Foundation(Area):

@@ -7,14 +7,14 @@ import numpy as np
 import shapely
 
 from cimenta.model.case import Case
+from cimenta.model.checks.shoring_stages import shoring_stage_problems
 from cimenta.model.domain import domain_of
 from cimenta.model.errors import Problem
 from cimenta.model.neighbours import Neighbour
+from cimenta.model.shapes import Area
 from cimenta.model.shoring import Strut
-from cimenta.model.shoring_stages import shoring_stage_problems
 from cimenta.model.strut_ends import walls_held
 from cimenta.model.traces import NEAR, Trace
-from cimenta.model.works import Area
 
 Finding = tuple[str, str]
 

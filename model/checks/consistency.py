@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from cimenta.model.bounds_checks import bounds_problems
 from cimenta.model.case import MEMBER_TABLES, TOUCH, Case
+from cimenta.model.checks.bounds import bounds_problems
+from cimenta.model.checks.evidence import evidence_problems
+from cimenta.model.checks.groundwater import groundwater_problems
+from cimenta.model.checks.own_mesh import fit_problems, own_mesh_problems
+from cimenta.model.checks.piles import pile_problems
+from cimenta.model.checks.shoring import shoring_problems
+from cimenta.model.checks.soil import soil_problems
+from cimenta.model.checks.stages import name_problems, stage_problems
+from cimenta.model.checks.structures import structure_problems
+from cimenta.model.checks.works import placement_problems, shape_problems
 from cimenta.model.errors import Problem
-from cimenta.model.evidence_checks import evidence_problems
-from cimenta.model.groundwater_checks import groundwater_problems
 from cimenta.model.hand_inputs import hand_input_problems
-from cimenta.model.own_mesh_checks import fit_problems, own_mesh_problems
-from cimenta.model.pile_checks import pile_problems
-from cimenta.model.shoring_checks import shoring_problems
-from cimenta.model.soil_checks import soil_problems
-from cimenta.model.stage_checks import name_problems, stage_problems
-from cimenta.model.structure_checks import structure_problems
-from cimenta.model.works_checks import placement_problems, shape_problems
 
 
 def problems_of(case: Case) -> list[Problem]:

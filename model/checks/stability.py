@@ -8,12 +8,12 @@ import shapely
 
 from cimenta.model import ground
 from cimenta.model.case import TOUCH, Case
+from cimenta.model.foundations import Foundation
 from cimenta.model.loading import region_section, resultant, section_of
 from cimenta.model.own_weight import own_weight
-from cimenta.model.stage_checks import is_buried
+from cimenta.model.pits import is_buried
 from cimenta.model.stages import Site, Stage
 from cimenta.model.units import FORCE, LINE_FORCE
-from cimenta.model.works import Foundation
 
 
 def standing_findings(case: Case, stage: Stage, site: Site) -> Iterator[tuple[str, str]]:

@@ -8,10 +8,11 @@ import shapely
 from cimenta.model.arrays import Mask
 from cimenta.model.case import MEMBER_TABLES, Case
 from cimenta.model.errors import Problem
+from cimenta.model.excavations import Excavation
+from cimenta.model.foundations import Foundation
 from cimenta.model.stages import Site
 from cimenta.model.terrain import NEAR, Terrain
 from cimenta.model.units import LENGTH
-from cimenta.model.works import Excavation, Foundation
 
 _FILE = ("model", "mesh_file")
 _LEVEL = "needs level strata, so it cannot be used with mesh_file; remove one or the other"
@@ -26,7 +27,7 @@ def own_mesh_problems(case: Case) -> Iterator[Problem]:
     if refused := list(_unsupported(case)):
         yield from refused
         return
-    from cimenta.model.terrain_checks import terrain_faults
+    from cimenta.model.checks.terrain import terrain_faults
 
     try:
         terrain = case.terrain
@@ -147,7 +148,7 @@ def _has_its_groups_shape(case: Case, terrain: Terrain, pit: Excavation) -> bool
 
 
 def _lift_faults(case: Case, terrain: Terrain, name: str, depth: float) -> Iterator[str]:
-    from cimenta.model.terrain_checks import place
+    from cimenta.model.checks.terrain import place
 
     mesh, site = terrain.mesh, Site(dug={name: depth})
     dug = case.is_dug(site, mesh.centroids)
