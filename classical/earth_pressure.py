@@ -79,14 +79,11 @@ def strut_loads(depth: ArrayLike, pressure: ArrayLike, levels: ArrayLike) -> Flo
     return np.trapezoid(((span == index) * (1 - lower) + (span + 1 == index) * lower) * load, z)
 
 
-def toe_factors(
-    depth: ArrayLike, outer: ArrayLike, inner: ArrayLike, plastic_moment: float = 0.0, cantilever: bool = False
-) -> Floats:
+def toe_factors(depth: ArrayLike, outer: ArrayLike, inner: ArrayLike, cantilever: bool = False) -> Floats:
     """The factor against kick-out of a wall that ends at each `depth`, and turns about a strut at the first of them.
 
-    It is the moment of the `inner` (passive) pressure, over that of the `outer` less the wall's plastic moment;
-    infinite where the wall holds by itself. A `cantilever` turns about its end instead. The pressures are linear
-    between depths; repeat a depth at a jump.
+    It is the moment of the `inner` (passive) pressure, over that of the `outer`; infinite where nothing pushes. A
+    `cantilever` turns about its end instead. The pressures are linear between depths; repeat a depth at a jump.
     """
     arm = np.asarray(depth, dtype=float) - np.asarray(depth)[0]
 
@@ -96,11 +93,15 @@ def toe_factors(
         force, about_top = np.pad(np.cumsum(parts * np.diff(arm) / 6, axis=1), ((0, 0), (1, 0)))
         return force * arm - about_top if cantilever else about_top
 
-    demand = moment(np.asarray(outer)) - plastic_moment
+    demand = moment(np.asarray(outer))
     return np.divide(moment(np.asarray(inner)), demand, out=np.full_like(arm, np.inf), where=demand > 0)
 
 
 def toe_depth(depth: ArrayLike, factors: Floats, floor: float, least: float = 1.5) -> float | None:
-    """The first `depth` below the floor at which `toe_factors` reach `least`; None if none does."""
-    enough = np.asarray(depth)[(factors >= least) & np.greater(depth, floor)]
-    return float(enough[0]) if enough.size else None
+    """Where below the floor `toe_factors` first reach `least`, read between the depths; None if they never do."""
+    depth = np.asarray(depth, dtype=float)
+    if not (enough := np.flatnonzero((factors >= least) & (depth > floor))).size:
+        return None
+    pair = [max(enough[0] - 1, 0), enough[0]]
+    crosses = factors[pair[0]] < least and np.isfinite(factors[pair[1]])
+    return float(np.interp(least, factors[pair], depth[pair]) if crosses else depth[pair[1]])

@@ -88,18 +88,3 @@ def well_influence(
         return np.log(reach / np.clip(distance, radius, reach)) / (2 * math.pi)
     entry = np.maximum(np.log(np.divide(spacing, 2 * math.pi) / radius), 0.0) / (2 * math.pi)
     return np.maximum(reach - distance, 0.0) / 2 / spacing + entry * (distance <= radius)
-
-
-def group_drawdown(
-    wells: ArrayLike, discharge: ArrayLike, plan: ArrayLike, transmissivity: float, reach: float, radius: float
-) -> Floats:
-    """Drawdown at points (m, 2) of a confined aquifer, as the sum over wells (n, 2). Recharge is negative discharge."""
-    return np.sum(well_influence(wells, plan, reach, radius) * discharge, axis=1) / transmissivity
-
-
-def group_discharge(
-    wells: ArrayLike, drawdown: ArrayLike, transmissivity: float, reach: float, radius: float
-) -> Floats:
-    """The discharge of each of a group of wells in a confined aquifer that holds each at its drawdown."""
-    influence = well_influence(wells, wells, reach, radius)
-    return transmissivity * np.linalg.solve(influence, np.broadcast_to(drawdown, len(influence)))

@@ -67,7 +67,7 @@ def read_step(path: Path, height: float, drainage_path: float, stress: float) ->
 def _quantity(row: Row, key: str, dimension: units.Dimension, example: str) -> float:
     """A bare number would be in days or metres, which no laboratory means."""
     value = row.quantity(key, dimension)
-    if value and not row.cells[key][-1].isalpha():
+    if value and not units.has_unit(row.cells[key]):
         raise InputError(f'{row.where}, column {key}: has no unit; put it in the header, as "{key} [{example}]"')
     return value
 

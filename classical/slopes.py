@@ -86,15 +86,28 @@ def _bishop(cut: Cut, behind: Floats, leaves: Floats, bulge: Floats) -> tuple[Fl
     )
     water = cut.water_weight * np.maximum(base - np.maximum(surface, cut.water_table), 0.0)
     strength = cohesion * width + np.maximum(weight - water * width, 0.0) * friction
-    sin, cos = np.sin(dip), np.cos(dip)
-    driving = np.sum(weight * sin, axis=1)
+    driving = np.sum(weight * np.sin(dip), axis=1)
     possible = (z.max(axis=1) <= np.max(cut.boundaries) + 1e-9) & np.all(base >= surface - 1e-9, axis=1)
     possible &= driving > 1e-9
-    factor, driving = np.full(len(radius), 1e3), np.where(possible, driving, 1.0)
-    for _ in range(25 if np.any(cut.phi) else 1):
-        tilt = np.maximum(cos + sin * friction / factor[:, None], 0.2 * cos)  # steep exits cannot lock
-        factor = np.maximum(np.sum(strength / tilt, axis=1) / driving, 1e-9)
+    factor = _balancing_factor(strength, friction, dip, np.where(possible, driving, 1.0))
     return np.where(possible, factor, np.inf), center, radius
+
+
+def _balancing_factor(strength: Floats, friction: Floats, dip: Floats, driving: Floats) -> Floats:
+    """The F of each circle at which Σ [c b + (W − u b) tan φ] / (F cos α + sin α tan φ) = Σ W sin α.
+
+    The sum falls as F rises, so bisection finds it; repeated substitution all but stalls on a steep face. Where
+    no F balances, as on a face of sand that water carries away, the result is all but zero.
+    """
+    cos, wedging = np.cos(dip), np.sin(dip) * friction
+    if not wedging.any():
+        return np.sum(strength / cos, axis=1) / driving
+    factor = np.ones_like(driving)
+    for step in 10 / 2 ** np.arange(26):  # of ln F
+        upright = factor[:, None] * cos
+        holding = np.sum(strength / np.maximum(upright + wedging, 0.2 * upright), axis=1)  # steep exits cannot lock
+        factor *= np.exp(np.where(holding > driving, step, -step))
+    return factor
 
 
 def critical_circle(cut: Cut) -> Circle:

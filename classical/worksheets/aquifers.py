@@ -8,10 +8,12 @@ from cimenta.classical import groundwater
 from cimenta.model import flow, ground
 from cimenta.model.arrays import Floats
 from cimenta.model.case import TOUCH, Case
+from cimenta.model.domain import domain_of
 from cimenta.model.stages import Site
 from cimenta.model.wells import Well
 
 CONTRAST = 10  # a stratum this many times less permeable than an aquifer bounds it
+_FARTHEST = 1e5  # m: a reach beyond this is growing without end
 
 
 def permeabilities(case: Case) -> Floats:
@@ -56,7 +58,8 @@ def aquifer_of(case: Case, well: Well) -> Aquifer | None:
 class WellField:
     """All the wells that work in one aquifer on a site. Arrays have one value for each single well or row.
 
-    The reach is the model's half width if its sides are held; else Sichardt's, from the edge of the group.
+    The reach is the model's half width if its sides are held; else Sichardt's, from the edge of the group. A row of
+    recharge wells may have none, as its mound grows in proportion to the reach; the half width then serves too.
     """
 
     def __init__(self, case: Case, site: Site, aquifer: Aquifer) -> None:
@@ -67,17 +70,26 @@ class WellField:
         self.radius = np.array([well.radius for well in self.wells])
         self.spacing = np.array([well.spacing for well in self.wells]) if self.in_rows else None
         self.is_held = case.water is not None and case.water.sides == "held"
+        self.has_own_reach = not self.is_held and self._find_reach()
+        if not self.has_own_reach:
+            self._pump(domain_of(case).half_width)
+
+    def _find_reach(self) -> bool:
+        """Whether Sichardt's reach and the drawdown of a given discharge, which depend on each other, come to agree."""
         size = float(np.linalg.norm(self.plan - self.plan.mean(axis=0), axis=1).max())
-        self.sichardt = float(groundwater.sichardt_radius(aquifer.head, aquifer.k, self.in_rows))
-        for _ in range(30):  # the drawdown of a given discharge depends on the reach
-            free = size + max(self.sichardt, 3 * self.radius.max())
-            self.reach = (case.model.half_width or free) if self.is_held else free
-            self.discharge = self._discharges()
-            self.drawdown = self.drawdown_at(self.plan)
-            radius = float(groundwater.sichardt_radius(np.abs(self.drawdown).max(), aquifer.k, self.in_rows))
-            settled, self.sichardt = abs(radius - self.sichardt) <= 1e-5 * radius, radius
-            if settled:
-                break
+        self.sichardt = float(groundwater.sichardt_radius(self.aquifer.head, self.aquifer.k, self.in_rows))
+        for _ in range(300):
+            tried = self.sichardt
+            self._pump(size + max(tried, 3 * self.radius.max()))
+            if abs(self.sichardt - tried) <= 1e-5 * tried or self.sichardt > _FARTHEST:
+                return self.sichardt <= _FARTHEST
+        return False
+
+    def _pump(self, reach: float) -> None:
+        self.reach = reach
+        self.discharge = self._discharges()
+        self.drawdown = self.drawdown_at(self.plan)
+        self.sichardt = float(groundwater.sichardt_radius(np.abs(self.drawdown).max(), self.aquifer.k, self.in_rows))
 
     def _influence(self, plan: Floats) -> Floats:
         return groundwater.well_influence(self.plan, plan, self.reach, self.radius, self.spacing)

@@ -73,48 +73,81 @@ def _worst_site(case: Case, name: str) -> tuple[Site, Stage | None]:
     return max(sites, key=lambda site: works.pressure_on(case, site, name)), None
 
 
-def base_of(case: Case, foundation: Foundation) -> Base | None:
-    """The foundation in the stage that fails it, or else loads it most; None for a grid, or if unloaded."""
-    site, stage = _worst_site(case, foundation.name)
-    loads, pressure = works.loads_on(case, site, foundation.name), works.pressure_on(case, site, foundation.name)
-    if pressure <= 0 or foundation.type == "grid" or foundation.depth >= case.depth - TOUCH:
-        return None
-    (width, length, across), center = works.sides(foundation), works.centroid(case, foundation)
+def _floors(case: Case, site: Site, foundation: Foundation) -> tuple[float, float]:
+    """The depth dug over the middle of a foundation, and the greatest at half a width outside it."""
+    (width, length, _), center = works.sides(foundation), works.centroid(case, foundation)
     outline = foundation.footprint(works.plan_kind(case))
     around = shapely.line_interpolate_point(outline.buffer(width / 2).exterior, np.arange(32) / 32, normalized=True)
     ring = center + width * np.array([[-1, 0], [1, 0]]) if math.isinf(length) else shapely.get_coordinates(around)
     levels = works.dug_depth(case, site, np.vstack([center, ring]))
-    fill, level = max(works.pressure_on(case, site, None), 0.0), min(float(levels[1:].max()), foundation.depth)
-    over, beside = (
-        fill + overburden(case, foundation.depth) - overburden(case, [min(levels[0], foundation.depth), level])
-    )
-    force = pressure * section_of(foundation).area
-    actions = sum((np.concatenate(resultant(case, load)) for load in loads), np.zeros(5))
-    offset = np.round((actions[3:] + own_weight(case.model.kind, foundation)[1]) / force, 9)
-    lean = math.hypot(*actions[:2]) / force
+    return float(levels[0]), float(levels[1:].max())
+
+
+def _line_of_action(case: Case, site: Site, foundation: Foundation) -> tuple[float, float, float]:
+    """The eccentricity of all that it carries, across it and along it, and the inclination in degrees."""
+    force = works.pressure_on(case, site, foundation.name) * section_of(foundation).area
+    resultants = [resultant(case, load) for load in works.loads_on(case, site, foundation.name)]
+    sideways = sum((forces[:2] for forces, _ in resultants), np.zeros(2))
+    moment = sum((moments for _, moments in resultants), own_weight(case.model.kind, foundation)[1])
+    (_, length, across), offset = works.sides(foundation), np.round(moment / force, 9)
     along = 0.0 if math.isinf(length) else float(offset @ [-across[1], across[0]])
-    effective = effective_area(width, length, float(offset @ across), along, foundation.shape == "circle")
-    cautions = works.left_out(case, site)
-    if effective[2] < 1e-6:
-        return None
-    if levels[1:].max() > foundation.depth + TOUCH:
+    return float(offset @ across), along, math.degrees(math.atan(math.hypot(*sideways) / force))
+
+
+def _adhesion(case: Case, foundation: Foundation, ground_level: float) -> float:
+    if foundation.sides != "rough":
+        return 0.0
+    outline = foundation.footprint(works.plan_kind(case))
+    top = max(ground_level, foundation.top if foundation.type == "box" else 0.0)
+    return float(soils.su_integral(case, top, foundation.depth) * outline.length / outline.area)
+
+
+def _cautions(case: Case, site: Site, foundation: Foundation, floor_beside: float) -> list[str]:
+    kind, cautions = works.plan_kind(case), works.left_out(case, site)
+    if floor_beside > foundation.depth + TOUCH:
         cautions.append(
             "A pit beside the foundation is deeper than its base; the formula is for level ground, and unsafe."
         )
     if foundation.shape == "polygon":
         cautions.append("The polygon is taken as the rectangle of the same area and proportions.")
     others = [b for b in case.foundations if b is not foundation and works.pressure_on(case, site, b.name)]
-    if any(outline.distance(other.footprint(works.plan_kind(case))) < width for other in others):
+    if any(foundation.footprint(kind).distance(other.footprint(kind)) < works.sides(foundation)[0] for other in others):
         cautions.append("Another loaded foundation stands within one width; each is taken alone.")
-    scaled = sum(mean_pressure(case, load) for load in loads if stage and load.name in stage.scaled_loads)
-    if stage and (lean or offset.any()) and any(load.name not in stage.scaled_loads for load in loads):
+    return cautions
+
+
+def base_of(case: Case, foundation: Foundation) -> Base | None:
+    """The foundation in the stage that fails it, or else loads it most.
+
+    None for a grid, if unloaded, or if the load falls outside the base.
+    """
+    site, stage = _worst_site(case, foundation.name)
+    loads, pressure = works.loads_on(case, site, foundation.name), works.pressure_on(case, site, foundation.name)
+    if pressure <= 0 or foundation.type == "grid" or foundation.depth >= case.depth - TOUCH:
+        return None
+    across, along, inclination = _line_of_action(case, site, foundation)
+    width, length, share = effective_area(*works.sides(foundation)[:2], across, along, foundation.shape == "circle")
+    if share < 1e-6:
+        return None
+    floor_over, floor_beside = _floors(case, site, foundation)
+    level, cautions = min(floor_beside, foundation.depth), _cautions(case, site, foundation, floor_beside)
+    at_base = max(works.pressure_on(case, site, None), 0.0) + float(overburden(case, foundation.depth))
+    if stage and (across or along or inclination) and any(load.name not in stage.scaled_loads for load in loads):
         cautions.append(
             "The eccentricity and inclination are those at a load factor of 1, though only some loads rise."
         )
-    inclination = math.degrees(math.atan(lean))
-    adhesion, top = 0.0, max(level, foundation.top if foundation.type == "box" else 0.0)
-    if foundation.sides == "rough":
-        strengths = soils.strengths_between(case, top, foundation.depth) * soils.overlap(case, top, foundation.depth)
-        adhesion = float(np.nansum(strengths)) * outline.length / outline.area
-    stresses = pressure, scaled, over, beside, adhesion
-    return Base(foundation, *effective, foundation.depth - level, inclination, *stresses, stage, cautions)
+    return Base(
+        foundation=foundation,
+        width=width,
+        length=length,
+        share=share,
+        embedment=foundation.depth - level,
+        inclination=inclination,
+        pressure=pressure,
+        scaled=sum(mean_pressure(case, load) for load in loads if stage and load.name in stage.scaled_loads),
+        over=at_base - float(overburden(case, min(floor_over, foundation.depth))),
+        beside=at_base - float(overburden(case, level)),
+        adhesion=_adhesion(case, foundation, level),
+        stage=stage,
+        cautions=cautions,
+    )

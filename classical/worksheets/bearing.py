@@ -9,7 +9,7 @@ from cimenta.classical import bearing, clay_bearing
 from cimenta.classical.clay_bearing import SKEMPTON_REACH, mean_over
 from cimenta.classical.worksheets import soils
 from cimenta.classical.worksheets.bases import Base, base_of
-from cimenta.classical.worksheets.entries import answer, named, working
+from cimenta.classical.worksheets.entries import answer, named, one_row, working
 from cimenta.model import ground
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.units import ANGLE, LENGTH, NUMBER, STRESS, UNIT_WEIGHT
@@ -179,7 +179,7 @@ def _general(case: Case, base: Base, frictional: bool) -> Worksheet:
                 capacity + water, comparable and key in ("hansen", "meyerhof", "terzaghi"), key, label
             )
         ],
-        workings=[working("Inputs", *((label, unit, [value]) for label, unit, value in inputs))],
+        workings=[one_row("Inputs", *inputs)],
         remarks=[
             "q = c Nc + q0 Nq + ½ γ' B Nγ with each author's factors, on the effective base. The soil is averaged over "
             "the depth of Prandtl's mechanism. Each answer is spread over the whole base, less any soil left above it."

@@ -54,10 +54,8 @@ def elastic_estimates(case: Case) -> Iterator[Worksheet]:
     alone = len(works.load_patches(case, site)) == 1 and span.only(case, digging=False) and not site.dug
     if alone and span.steps[-1].stage.analysis != "consolidation":
         mean.numerical = ("stages", span.steps[-1].stage.name, "foundations", base.name, "settlement")
-    answers, cautions = (
-        [mean, answer("mu0", "Janbu's μ0", mu0), answer("mu1", "Janbu's μ1", mu1)],
-        works.left_out(case, site),
-    )
+    answers = [mean, answer("mu0", "Janbu's μ0", mu0), answer("mu1", "Janbu's μ1", mu1)]
+    cautions = works.left_out(case, site)
     top, bottom = boussinesq.settlement(corners, [[*center, 0.0], [*center, case.depth - base.depth]], mean_nu)
     label = "Settlement at the centre by Newmark's displacements, less that at the firm base"
     answers.append(answer("newmark", label, (top - bottom) * pressure / mean_young, LENGTH))
@@ -158,9 +156,8 @@ def consolidation(soil: Verticals) -> Iterator[Worksheet]:
         ],
         cautions=soil.cautions(last.after, linear=False),
     )
-    if case.foundations and (
-        whole := names(case, np.isfinite(stated(case, "Cc")) & (_corrections(case, last.after) == 1))
-    ):
+    whole = names(case, np.isfinite(stated(case, "Cc")) & np.isnan(stated(case, "pore_pressure_coefficient")))
+    if case.foundations and whole:
         sheet.remarks.append(f"{quoted(whole)} has no pore_pressure_coefficient, so its consolidation is not reduced.")
     if any(step.stage.ramp or (step is not first and step.loads(case)) for step in span.steps):
         sheet.cautions.append(f'All the loads are taken to act from the start of stage "{first.stage.name}".')

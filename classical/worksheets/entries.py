@@ -24,6 +24,11 @@ def working(title: str, *columns: tuple[str, Dimension | None, Iterable[Any]]) -
     return Working(title=title, columns=made)
 
 
+def one_row(title: str, *entries: tuple[str, Dimension, float]) -> Working:
+    """A table from the label, the dimension and the value of each quantity."""
+    return working(title, *((label, unit, [value]) for label, unit, value in entries))
+
+
 def numbered(key: str, index: int) -> str:
     """A method's key for the first foundation or pit of a case, and that key with `_2`, `_3` for the next ones."""
     return f"{key}_{index + 1}" if index else key

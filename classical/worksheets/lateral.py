@@ -8,7 +8,7 @@ import numpy as np
 from cimenta.classical import broms
 from cimenta.classical.clay_bearing import mean_over
 from cimenta.classical.worksheets import soils
-from cimenta.classical.worksheets.entries import answer, working
+from cimenta.classical.worksheets.entries import answer, one_row
 from cimenta.classical.worksheets.shafts import Shaft
 from cimenta.model import ground
 from cimenta.model.case import TOUCH
@@ -18,17 +18,27 @@ from cimenta.model.worksheet import Worksheet
 _REACH = 10  # widths: the depth of soil that resists a pile that yields
 
 
+def _worst_loads(shaft: Shaft) -> frozenset[str]:
+    """The names in play in the stage that pushes the entry hardest; of equals, in one that raises loads to failure."""
+    pairs = sorted(zip(shaft.case.stages, shaft.case.sites, strict=True), key=lambda pair: not pair[0].scaled_loads)
+    acting = [site.active | set(stage.scaled_loads) for stage, (_, site) in pairs]
+    return max(acting, key=lambda names: math.hypot(shaft.action("force_x", names), shaft.action("force_y", names)))
+
+
 def lateral_capacity(shaft: Shaft, yield_moment: float | None) -> Iterator[Worksheet]:
-    """For piles that a load pushes sideways, or whose yield moment is given."""
+    """For piles that a load pushes sideways, or whose yield moment is given.
+
+    There is a load factor only if every push is on the piles themselves, as their share of one on a slab is unknown.
+    """
     case, pile, top = shaft.case, shaft.pile, shaft.top
     pushes = [load for load in case.loads if load.on and load.on in (pile.name, pile.under) and load.pushes_sideways]
     c, phi = soils.short_term_strength(case)
     first = ground.stratum_at(case, top + TOUCH)
     if not (pushes or yield_moment) or np.isnan(c[first]):
         return
-    every, length, fixed = tuple(load.name for load in case.loads), pile.tip - top, pile.head == "fixed"
-    push = np.array([shaft.force(key, every) for key in ("force_x", "force_y")])
-    turn = np.array([shaft.force(key, every) for key in ("moment_x", "moment_y")])
+    acting, length, fixed = _worst_loads(shaft), pile.tip - top, pile.head == "fixed"
+    push = np.array([shaft.action(key, acting) for key in ("force_x", "force_y")])
+    turn = np.array([shaft.action(key, acting) for key in ("moment_x", "moment_y")])
     height = top - pile.depth + (max(float(turn @ push / (push @ push)), 0.0) if push.any() and not fixed else 0.0)
     reach, moment = min(length, _REACH * pile.breadth) if yield_moment else length, yield_moment or math.inf
     crossed = soils.overlap(case, top, top + reach) > TOUCH
@@ -45,18 +55,16 @@ def lateral_capacity(shaft: Shaft, yield_moment: float | None) -> Iterator[Works
         cautions = (
             [] if np.all(abs(phi[crossed] - angle) <= 5) else ["The method is for uniform sand, and this is not."]
         )
-    answers, count = (
-        [answer("capacity", f"Lateral capacity of one pile, as a {mode} one", load, FORCE)],
-        len(pile.positions),
-    )
+    answers = [answer("capacity", f"Lateral capacity of one pile, as a {mode} one", load, FORCE)]
+    count = len(pile.positions)
     if yield_moment is None:
         cautions.append(
             "The pile is taken never to yield, which is unsafe; give its yield_moment in [[methods.piles]]."
         )
     if count > 1:
         cautions.append("Each pile is taken alone; those behind others in a close group resist less.")
-    if push.any():
-        names = {each.name for each in pushes}
+    if push.any() and all(each.on == pile.name for each in pushes):
+        names = {each.name for each in pushes} & acting
         fails = [s.name for s in case.stages if s.analysis == "collapse" and set(s.scaled_loads) == names]
         path = ("stages", fails[0], "load_factor") if fails and yield_moment is None else None
         label = "Capacity of all the piles over the load on them"
@@ -67,7 +75,7 @@ def lateral_capacity(shaft: Shaft, yield_moment: float | None) -> Iterator[Works
         title="Lateral capacity",
         source="Broms (1964)",
         answers=answers,
-        workings=[working("Inputs", *((label, unit, [value]) for label, unit, value in inputs))],
+        workings=[one_row("Inputs", *inputs)],
         remarks=[
             f"The head is {pile.head}. Clay resists with 9 su B below 1.5 B, and sand with 3 Kp σ'v B. The soil is "
             f"averaged over the pile, or over {_REACH} widths if it can yield. The numerical pile never yields."

@@ -7,7 +7,7 @@ import shapely
 
 from cimenta.classical import clay_bearing, piles
 from cimenta.classical.worksheets import soils
-from cimenta.classical.worksheets.entries import Path, answer, named, quoted, working
+from cimenta.classical.worksheets.entries import Path, answer, named, one_row, quoted, working
 from cimenta.classical.worksheets.lateral import lateral_capacity
 from cimenta.classical.worksheets.patches import pressure_on, sides, steps_of
 from cimenta.classical.worksheets.shafts import Shaft, shaft_of
@@ -145,19 +145,19 @@ def _add_block(sheet: Worksheet, group: list[Shaft], shaft: Shaft, block: shapel
     width, length, _ = sides(Area(name="block", shape="polygon", vertices=tuple(block.exterior.coords[:-1])))
     below, table, cautions = soils.clay_below(case, pile.tip, clay_bearing.SKEMPTON_REACH * width)
     nc, height = float(clay_bearing.skempton_factor(width, length, pile.tip)), pile.tip - shaft.top
-    beside = float(np.nansum(shaft.su * shaft.thickness)) / height
+    beside = soils.su_integral(case, shaft.top, pile.tip) / height
     capacity = piles.block_capacity(block.area, block.length, height, beside, below, nc)
     sheet.answers.append(answer("block", "Net capacity of the block, A Nc su + P L su", capacity, FORCE))
     area = section_of(case.foundation(pile.under)).area if pile.under else 0.0
     loads = [
-        sum(each.force("force", site.active) for each in group) + area * pressure_on(case, site, pile.under)
+        sum(each.action("force", site.active) for each in group) + area * pressure_on(case, site, pile.under)
         for _, site in case.sites
     ]
     if (net := max(loads) - area * float(overburden(case, shaft.floor))) > 0:
         sheet.answers.append(answer("factor_of_safety", "That over the load less the soil dug", capacity / net))
     sizes = [("B", LENGTH, width), ("L", LENGTH, length), ("Perimeter", LENGTH, block.length), ("Nc", NUMBER, nc)]
     sizes += [("su on the sides", STRESS, beside), ("su below", STRESS, below)]
-    sheet.workings += [working("The block", *((label, unit, [value]) for label, unit, value in sizes)), table]
+    sheet.workings += [one_row("The block", *sizes), table]
     sheet.cautions += cautions
 
 
@@ -190,6 +190,6 @@ def _driving(shaft: Shaft, record: HandPile) -> Iterator[Worksheet]:
         title="Capacity from the driving record",
         source="Terzaghi and Peck (1967)",
         answers=[answer(key, f"Capacity of one pile by {label}", force, FORCE, path) for key, label, force in found],
-        workings=[working("Inputs", *((label, unit, [value]) for label, unit, value in inputs))],
+        workings=[one_row("Inputs", *inputs)],
         cautions=cautions,
     )

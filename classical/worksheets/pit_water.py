@@ -8,7 +8,7 @@ from cimenta.classical import groundwater
 from cimenta.classical.worksheets import soils
 from cimenta.classical.worksheets.aquifers import CONTRAST, fields_of, permeabilities
 from cimenta.classical.worksheets.cuts import Pit
-from cimenta.classical.worksheets.entries import Path, answer, quoted, working
+from cimenta.classical.worksheets.entries import Path, answer, one_row, quoted, working
 from cimenta.classical.worksheets.patches import centroid, sides
 from cimenta.model import ground
 from cimenta.model.arrays import Floats, Mask
@@ -116,7 +116,7 @@ def piping(pit: Pit, wall: Wall) -> Iterator[Worksheet]:
     if case.water.piezometric or _is_relieved(case, pit.site):
         cautions.append("The head outside is that of the water table; wells, drawdown and piezometers are left out.")
     exit_path, factor_path = (_path(pit, key, relieved=False) for key in ("exit_gradient", "piping_factor"))
-    inputs = [("Head", HEAD, [head]), ("Embedment", LENGTH, [embedment]), ("γ'", UNIT_WEIGHT, [buoyant])]
+    inputs = [("Head", HEAD, head), ("Embedment", LENGTH, embedment), ("γ'", UNIT_WEIGHT, buoyant)]
     yield Worksheet(
         key="piping",
         title="Piping along the wall",
@@ -132,7 +132,7 @@ def piping(pit: Pit, wall: Wall) -> Iterator[Worksheet]:
                 numerical=factor_path,
             ),
         ],
-        workings=[working("Inputs", *inputs)],
+        workings=[one_row("Inputs", *inputs)],
         remarks=["The water table stays where it is, the pit is dry, and the critical gradient is γ'/γw."],
         cautions=cautions,
     )

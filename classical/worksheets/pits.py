@@ -82,9 +82,7 @@ def _add_walls(sheet: Worksheet, pit: Pit, overburden: float) -> None:
     if np.isnan(below := float(soils.mean_su(case, toe, clay_bearing.SKEMPTON_REACH * width))):
         sheet.cautions.append("The walls pass through the clay, which makes the floor far safer than this.")
         return
-    adhesion = interface * np.nansum(
-        soils.strengths_between(case, pit.floor, toe) * soils.overlap(case, pit.floor, toe)
-    )
+    adhesion = interface * soils.su_integral(case, pit.floor, toe)
     factor = clay_bearing.base_heave_factor(below, overburden, width, length, toe, adhesion)
     sheet.answers.insert(1, answer("with_walls", "Factor with rigid walls", factor, numerical=pit.safety))
     sheet.remarks.append(

@@ -96,8 +96,8 @@ class Shaft:
     def main_method(self) -> str:
         return next(key for key in ("stated", "alpha", "beta") if key in self.frictions)
 
-    def force(self, key: str, names: frozenset[str] | tuple[str, ...]) -> float:
-        """The sum of one action of some loads on the whole entry."""
+    def action(self, key: str, names: frozenset[str]) -> float:
+        """The sum of one force or moment of some loads on the whole entry."""
         loads = [load for load in self.case.loads if load.on == self.pile.name and load.name in names]
         return sum(getattr(load, key) or 0.0 for load in loads)
 

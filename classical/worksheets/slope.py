@@ -7,7 +7,7 @@ import numpy as np
 from cimenta.classical import slopes
 from cimenta.classical.worksheets import soils
 from cimenta.classical.worksheets.cuts import Pit
-from cimenta.classical.worksheets.entries import answer, quoted, working
+from cimenta.classical.worksheets.entries import answer, one_row, quoted
 from cimenta.classical.worksheets.patches import sides
 from cimenta.model import ground
 from cimenta.model.case import TOUCH
@@ -34,7 +34,7 @@ def _cracked(pit: Pit, cut: slopes.Cut) -> tuple[float, float, str] | None:
 
 def side_stability(pit: Pit) -> Iterator[Worksheet]:
     case, floor, (c, phi) = pit.case, pit.floor, soils.short_term_strength(pit.case)
-    count = int(np.argmax(np.append(np.isnan(c), True)))  # the strata above the first with no strength
+    count = soils.strong_strata(case)
     if case.boundaries[count] < floor - TOUCH:
         return
     cut = slopes.Cut(
@@ -71,17 +71,17 @@ def side_stability(pit: Pit) -> Iterator[Worksheet]:
         remarks.append(f"{quoted([case.strata[count].name])} has no strength given, and is taken as firm.")
     if case.model.kind != "plane_strain":
         cautions.append("The circles are in plane strain; a short or round pit is safer.")
-    if case.water and case.water.table < floor and phi[:count].any():
+    if case.water and (case.water.table < floor or case.water.piezometric) and phi[:count].any():
         cautions.append(
             "Pore pressure is hydrostatic below the water table or the dug surface; wells and flow are left out."
         )
-    place = [("Centre x", circle.x), ("Centre depth", circle.depth), ("Radius", circle.radius)]
+    place = [("Centre x", LENGTH, circle.x), ("Centre depth", LENGTH, circle.depth), ("Radius", LENGTH, circle.radius)]
     yield Worksheet(
         key="slope",
         title="Stability of the side",
         source="Bishop (1955); Reséndiz and Zonana (1969)",
         answers=answers,
-        workings=[working("Critical circle", *((label, LENGTH, [value]) for label, value in place))],
+        workings=[one_row("Critical circle", *place)],
         remarks=remarks,
         cautions=cautions,
     )

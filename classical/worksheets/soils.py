@@ -48,6 +48,11 @@ def short_term_strength(case: Case) -> tuple[Floats, Floats]:
     return np.where(np.isnan(su), c, su), np.where(np.isnan(su), phi, 0.0)
 
 
+def strong_strata(case: Case) -> int:
+    """How many strata lie above the first that has no strength."""
+    return int(np.argmax(np.append(np.isnan(short_term_strength(case)[0]), True)))
+
+
 def overlap(case: Case, top: float, bottom: ArrayLike) -> Floats:
     """The thickness of each stratum between two depths."""
     return np.diff(np.clip(case.boundaries, top, np.asarray(bottom)[..., None]))
@@ -58,6 +63,11 @@ def strengths_between(case: Case, top: float, bottom: ArrayLike) -> Floats:
     edges = np.clip(case.boundaries, top, np.asarray(bottom)[..., None])
     inside = (edges[..., 1:] + edges[..., :-1]) / 2 - case.boundaries[:-1]
     return undrained_strength(case) + stated(case, "su_gradient") * inside
+
+
+def su_integral(case: Case, top: float, bottom: float) -> float:
+    """∫ su dz through the clay between two depths, in kN/m."""
+    return float(np.nansum(strengths_between(case, top, bottom) * overlap(case, top, bottom)))
 
 
 def names(case: Case, chosen: ArrayLike) -> list[str]:

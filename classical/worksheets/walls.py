@@ -107,8 +107,7 @@ def _strut_loads(pit: Pit, supports: list[_Support]) -> Iterator[Worksheet]:
 
 
 def _toe(pit: Pit, wall: Wall, lowest: float | None) -> Iterator[Worksheet]:
-    case, strengths = pit.case, soils.short_term_strength(pit.case)[0]
-    known = case.boundaries[int(np.argmax(np.append(np.isnan(strengths), True)))]
+    known = pit.case.boundaries[soils.strong_strata(pit.case)]
     if known < wall.bottom - TOUCH or min(known, wall.bottom) <= pit.floor + TOUCH:
         return
     # A cantilever turns about a point above its toe; the sixth of its embedment below that gives the counter-thrust.

@@ -7,7 +7,7 @@ import numpy as np
 from cimenta.classical import groundwater
 from cimenta.classical.worksheets import soils
 from cimenta.classical.worksheets.aquifers import WellField, aquifer_of
-from cimenta.classical.worksheets.entries import answer, named, quoted, working
+from cimenta.classical.worksheets.entries import answer, named, one_row, quoted, working
 from cimenta.classical.worksheets.patches import Step, steps_of
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.units import DISCHARGE, HEAD, LENGTH, VELOCITY
@@ -38,19 +38,15 @@ def _sheet(case: Case, well: Well, step: Step, field: WellField) -> Worksheet:
     )
     answers = [answer("sichardt", "Sichardt's reach", field.sichardt, LENGTH)]
     if not field.in_rows and field.sichardt > 2 * well.radius:
-        alone = aquifer.potential(field.drawdown[first]) / groundwater.well_influence(
-            [0, 0], [0, 0], field.sichardt, well.radius
-        )
-        answers.append(
-            answer(
-                "dupuit", "Dupuit's discharge of one well alone at its level, with that reach", alone[0, 0], DISCHARGE
-            )
-        )
+        influence = groundwater.well_influence([0, 0], [0, 0], field.sichardt, well.radius)[0, 0]
+        label = "Dupuit's discharge of one well alone at its level, with that reach"
+        answers.append(answer("dupuit", label, aquifer.potential(field.drawdown[first]) / influence, DISCHARGE))
     answers.append(found)
     if len(own) > 1 and not field.in_rows:
         answers.append(answer("total", f"Discharge of the {len(own)} wells", field.discharge[own].sum(), DISCHARGE))
         middle = field.drawdown_at(field.plan[own].mean(axis=0))[0]
         answers.append(answer("drawdown", "Drawdown at their centre", middle, HEAD))
+    held = "The head is held at that reach." if field.has_own_reach else "The head is held at the sides of the model."
     shown = own[:_ROWS]
     return Worksheet(
         key="wells",
@@ -58,13 +54,13 @@ def _sheet(case: Case, well: Well, step: Step, field: WellField) -> Worksheet:
         source="Sichardt and Dupuit, as given by Mendieta Parra and Flores Espinosa (1992); wells superposed",
         answers=answers,
         workings=[
-            working(
+            one_row(
                 "Aquifer",
-                ("Top", LENGTH, [aquifer.top]),
-                ("Bottom", LENGTH, [aquifer.bottom]),
-                ("Head above its bottom", HEAD, [aquifer.head]),
-                ("k", VELOCITY, [aquifer.k]),
-                ("Reach of the group", LENGTH, [field.reach]),
+                ("Top", LENGTH, aquifer.top),
+                ("Bottom", LENGTH, aquifer.bottom),
+                ("Head above its bottom", HEAD, aquifer.head),
+                ("k", VELOCITY, aquifer.k),
+                ("Reach of the group", LENGTH, field.reach),
             ),
             working(
                 "Wells" if len(own) <= _ROWS else f"The first {_ROWS} wells",
@@ -76,7 +72,7 @@ def _sheet(case: Case, well: Well, step: Step, field: WellField) -> Worksheet:
         ],
         remarks=[
             f'Flow is horizontal, with no leakage, to all the wells that work in this aquifer in "{step.stage.name}". '
-            + ("The head is held at the sides of the model." if field.is_held else "The head is held at that reach.")
+            + held
         ],
         cautions=_cautions(case, well, step, field),
     )
@@ -87,8 +83,10 @@ def _cautions(case: Case, well: Well, step: Step, field: WellField) -> list[str]
     wet_top = max(aquifer.top, aquifer.bottom - aquifer.head)
     if step.stage.analysis != "seepage":
         cautions.append("The numerical flow is that at the end of a consolidation stage, and may not yet be steady.")
-    if not field.is_held:
+    if field.has_own_reach:
         cautions.append("The sides of the model are closed, so its water comes from elsewhere than Sichardt's reach.")
+    elif not field.is_held:
+        cautions.append("No reach by Sichardt fits this flow, so the answers depend on the width of the model.")
     elif case.water and not case.water.free_table and aquifer.head <= aquifer.bottom - aquifer.top + TOUCH:
         cautions.append("The numerical water table is fed from above, which gives more water than this.")
     if min(well.screen[1], aquifer.bottom) - max(well.screen[0], wet_top) < 0.8 * (aquifer.bottom - wet_top):

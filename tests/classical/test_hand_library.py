@@ -114,9 +114,11 @@ def test_piping_against_finite_differences():
 
 def test_a_ring_of_wells_is_one_large_well():
     wells = 10 * CIRCLE[::9]
-    flows = groundwater.group_discharge(wells, 3.0, 8.0, 500, 0.25)
+    drop = groundwater.potential_drop(2, 4, 20, np.full(len(wells), 3.0))
+    flows = np.linalg.solve(groundwater.well_influence(wells, wells, 500, 0.25), drop)
     assert flows.sum() == pytest.approx(groundwater.dupuit_discharge(2, 4, 3, 500, 10), rel=2e-3)
-    assert groundwater.group_drawdown(wells, flows, [0, 0], 8.0, 500, 0.25) == pytest.approx(3, rel=2e-3)
+    middle = groundwater.well_influence(wells, [0, 0], 500, 0.25) @ flows
+    assert groundwater.drawdown_of(2, 4, 20, middle) == pytest.approx(3, rel=2e-3)
     unconfined = groundwater.dupuit_discharge(2, 4, 3, 500, 10, confined=False)
     assert unconfined == pytest.approx(np.pi * 2 * (4**2 - 1) / math.log(50))
 
@@ -142,6 +144,12 @@ def test_a_slope_of_sand_fails_at_its_face_and_is_weaker_wet():
     dry, wet = (slopes.critical_circle(slopes.Cut(5, 2, [0, 15], 20, 0, 30, water_table=level)) for level in (20, 0))
     assert dry.factor == pytest.approx(2 * math.tan(math.radians(30)), rel=5e-3)
     assert wet.factor == pytest.approx(dry.factor * (1 - 9.80665 / 20 * 1.25), rel=0.02)
+
+
+def test_the_factor_converges_on_a_steep_face_of_sand():
+    """The shallowest circle starts a hundredth of the height behind the crest, so its chord runs 0.21 to one."""
+    factor = slopes.critical_circle(slopes.Cut(5, 0.2, [0, 15], 20, 0, 40)).factor
+    assert 0.2 < factor / math.tan(math.radians(40)) < 0.21
 
 
 def test_a_weak_top_layer_fails_above_the_toe():

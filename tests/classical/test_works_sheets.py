@@ -60,7 +60,7 @@ def test_free_earth_support_in_dry_sand():
 def test_a_cantilever_in_dry_sand():
     toe = values(cut(SAND, walls=[WALL])["wall_toe"])
     assert toe["factor_of_safety"] == pytest.approx(9 * (2.5 / 8.5) ** 3)
-    assert toe["embedment"] == pytest.approx(1.2 * 6 / (6 ** (1 / 3) - 1), abs=0.4)
+    assert toe["embedment"] == pytest.approx(1.2 * 6 / (6 ** (1 / 3) - 1), abs=0.02)
 
 
 def test_walls_take_the_failure_of_the_floor_down_to_their_toes():
@@ -117,6 +117,25 @@ def test_an_unconfined_well_gives_the_same_by_level_and_by_discharge():
     )
     assert [by_level[key] for key in ("sichardt", "dupuit", "discharge")] == pytest.approx([reach, *[discharge] * 2])
     assert by_discharge["water_level"] == pytest.approx(10, rel=1e-4)
+
+
+def test_a_recharge_row_whose_reach_has_no_end_flows_to_the_sides():
+    row = {"name": "row", "radius": 0.1, "screen": [0, 40], "spacing": 0.5, "discharge": 30, "recharge": True}
+    stages = [{"name": "fill", "analysis": "consolidation", "duration": 9, "activate": ["row"]}]
+    model = {"kind": "plane_strain", "half_width": 50}
+    sheet = sheets("", SAND | {"k": 2}, model=model, water={"table": 0}, wells=[row], stages=stages)["wells"]
+    assert values(sheet)["water_level"] == pytest.approx(-30 / 0.5 / 2 * 50 / (2 * 40))
+    assert any("No reach" in caution for caution in sheet.cautions)
+
+
+def test_a_pile_is_checked_for_the_pushes_that_act_together():
+    loads = [{"name": name, "on": "piles", "force_x": push} for name, push in (("east", 80), ("west", -60))]
+    stages = [
+        {"name": "a", "activate": ["piles", "east"]},
+        {"name": "b", "activate": ["west"], "deactivate": ["east"]},
+    ]
+    found = values(sheets("3d", CLAY, piles=[PILE], loads=loads, stages=stages)["pile_lateral"])
+    assert found["load_factor"] == pytest.approx(found["capacity"] / 80)
 
 
 def test_a_group_in_clay():
