@@ -6,6 +6,8 @@ import io
 import os
 import pkgutil
 import sys
+import tempfile
+import traceback
 from collections.abc import Sequence
 
 from cimenta import __version__, commands
@@ -34,8 +36,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except OSError as error:
+        mend = "check the path and the free space"
         print(
-            f"error: {error.filename or 'a file'}: {error.strerror}; check the path and the free space", file=sys.stderr
+            f"error: {error.filename or 'a file'}: {error.strerror}; {mend}" if error.errno else _fault(error),
+            file=sys.stderr,
         )
         return 1
     except MemoryError:
@@ -44,3 +48,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("stopped", file=sys.stderr)
         return 130
+    except Exception as error:
+        print(_fault(error), file=sys.stderr)
+        return 1
+
+
+def _fault(error: Exception) -> str:
+    """Keep the traceback of an error that nothing foresaw, and say so."""
+    details = f"cimenta {__version__}, Python {sys.version}, {sys.platform}\n{traceback.format_exc()}"
+    try:
+        with tempfile.NamedTemporaryFile("wb", prefix="cimenta-fault-", suffix=".txt", delete=False) as file:
+            file.write(details.encode(errors="replace"))
+        where = f"in {file.name}"
+    except OSError:
+        where = f"this:\n{details}"
+    return (
+        f"error: a fault of Cimenta itself ({type(error).__name__}); any finished stages are kept in the results' "
+        f"folder. Please report it with the case and the traceback, which is {where}"
+    )

@@ -110,7 +110,7 @@ class Case(Table):
 
     @cached_property
     def ground_model(self) -> str:
-        """ "continuum" if the ground is meshed; else "layered" or "springs", when only structures are."""
+        """What the ground is: "continuum" if it is meshed; else "layered" or "springs", when only structures are."""
         needs = {member.ground_model for member in self.members}
         return next((model for model in ("continuum", "layered", "springs") if model in needs), "continuum")
 

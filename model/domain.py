@@ -45,13 +45,15 @@ def domain_of(case: Case) -> Domain:
     Symmetry is used only where the ground is meshed.
     """
     if terrain := case.terrain:  # the square that holds the user's mesh
-        low = terrain.low * (case.model.kind != "axisymmetric") - terrain.high * (case.model.kind == "axisymmetric")
+        low = -terrain.high if case.model.kind == "axisymmetric" else terrain.low
         x, y, _ = ((low + terrain.high) / 2).tolist()
         return Domain((x, y), float((terrain.high - low)[:2].max() / 2), terrain.mesh.mirrors)
     kind, half_width = case.model.kind, case.model.half_width
     center = [0.0, 0.0]
     if half_width is None:
         corners, reach = works_corners(case), 0.0
+        if kind == "axisymmetric":  # a wall or an anchor states one radius, and stands all round the axis
+            corners = np.vstack([corners, -corners])
         for axis, values in enumerate(corners.T):
             if len(values := values[np.isfinite(values)]):
                 center[axis] = float(values.min() + values.max()) / 2

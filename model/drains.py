@@ -1,6 +1,7 @@
 """Where water can leave the ground, and the steady fall of pore pressure when the head there is lowered."""
 
 from collections.abc import Mapping
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from cimenta.model import ground
 from cimenta.model.arrays import Floats, Mask
 from cimenta.model.case import Case
 from cimenta.model.flow import permeability
+from cimenta.model.strata import Stratum
 
 BASE = "base"
 
@@ -36,11 +38,18 @@ def wet_strata(case: Case) -> list[int]:
 
 def drain_names(case: Case) -> list[str]:
     """The drains whose head a stage may lower: draining strata wholly below the water table, and a drained base."""
-    if case.water is None:
+    if case.water is None or not case.strata:
         return []
     table, span = case.water.table, ground.ground_of(case).span
     lenses = [stratum.name for i, stratum in enumerate(case.strata) if stratum.drains and span(i)[0] > table]
     return lenses + [BASE] * (case.water.base == "drained")
+
+
+def aquitards(case: Case) -> list[list[Stratum]]:
+    """The runs of wet strata that lie on a drain, across which a drawdown makes water flow."""
+    runs = [list(run) for _, run in groupby(wet_strata(case), lambda i: sum(s.drains for s in case.strata[:i]))]
+    is_open = case.water is not None and case.water.base == "drained"
+    return [[case.strata[i] for i in run] for run in runs if is_open or run[-1] + 1 < len(case.strata)]
 
 
 def pressure_change(case: Case, drawdown: Mapping[str, float], depth: ArrayLike) -> Floats:

@@ -5,20 +5,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import StrictStr, ValidationInfo, model_validator
 
 from cimenta.model import units
-from cimenta.model.errors import nearest
-from cimenta.model.fields import DIMENSIONS
+from cimenta.model.fields import dimension_at
 from cimenta.model.table import Name, Quantity, Table
 
 
-def _dimension(path: object) -> units.Dimension:
-    key = str(path).rpartition(".")[2]
-    if key not in DIMENSIONS:
-        raise ValueError(f'"{key}" is not a result: {nearest(key, DIMENSIONS)}')
-    return DIMENSIONS.get(f"piles.{key}" if ".piles." in str(path) else key, DIMENSIONS[key])
-
-
-def _system(info: ValidationInfo) -> units.UnitSystem:
-    return (info.context or {}).get("units", "kN-m")
+def _converted(value: object, result: object, info: ValidationInfo) -> float:
+    """A value as written, which has the dimension of a result, in kN, m and days."""
+    context = info.context or {}
+    return units.convert(value, dimension_at(str(result), context.get("kind", "")), context.get("units", "kN-m"))
 
 
 class Assumed(Table):
@@ -40,15 +34,11 @@ class Reference(Table):
     source: StrictStr = ""
     note: StrictStr = ""
 
-    @property
-    def dimension(self) -> units.Dimension:
-        return _dimension(self.result)
-
     @model_validator(mode="before")
     @classmethod
     def _convert(cls, data: Any, info: ValidationInfo) -> Any:
         if isinstance(data, dict) and {"result", "value"} <= data.keys():
-            return {**data, "value": units.convert(data["value"], _dimension(data["result"]), _system(info))}
+            return {**data, "value": _converted(data["value"], data["result"], info)}
         return data
 
 
@@ -66,8 +56,8 @@ class Measurement(Table):
     @classmethod
     def _convert(cls, data: Any, info: ValidationInfo) -> Any:
         if isinstance(data, dict) and isinstance(data.get("values"), list | tuple):
-            dimension = _dimension(data.get("field", "settlement"))
-            return {**data, "values": [units.convert(value, dimension, _system(info)) for value in data["values"]]}
+            field = data.get("field", "settlement")
+            return {**data, "values": [_converted(value, field, info) for value in data["values"]]}
         return data
 
     @model_validator(mode="after")

@@ -1,17 +1,12 @@
 """The `[methods]` table: inputs that only the hand methods read."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import StrictBool, model_validator
 
 from cimenta.model import units
-from cimenta.model.errors import nearest
 from cimenta.model.table import Name, NonNegative, NonNegativeStress, Positive, PositiveStress, Quantity, Size, Table
 from cimenta.model.units import MOMENT
-
-if TYPE_CHECKING:
-    from cimenta.model.case import Case
 
 Strain = Annotated[float, Quantity(units.NUMBER, least=-0.5, most=0.5)]
 Weight = Annotated[float, Quantity(units.FORCE, above=0)]
@@ -127,45 +122,3 @@ class Methods(Table):
     rock: Rock | None = None
     strata: tuple[HandStratum, ...] = ()
     piles: tuple[HandPile, ...] = ()
-
-
-# A key of `[[methods.strata]]`, and the keys of a stratum that already say the same.
-_STATED_BY = {
-    "su": ("su",),
-    "phi": ("c", "phi"),
-    "Cc": ("Cc",),
-    "preconsolidation": ("preconsolidation", "ocr"),
-    "ocr": ("preconsolidation", "ocr"),
-}
-
-
-def hand_input_problems(case: "Case") -> Iterator[tuple[tuple[Any, ...], str]]:
-    """The path and the message of each entry that refers to nothing, repeats the case or can have no effect."""
-    strata = {stratum.name: stratum for stratum in case.strata}
-    names = [entry.name for entry in case.methods.strata]
-    bottoms = {stratum.name: bottom for stratum, bottom in zip(case.strata, case.boundaries[1:], strict=True)}
-    for i, entry in enumerate(case.methods.strata):
-        path = ("methods", "strata", i)
-        if entry.name not in strata:
-            yield (*path, "name"), f'there is no stratum "{entry.name}": {nearest(entry.name, strata)}'
-            continue
-        if entry.name in names[:i]:
-            yield (*path, "name"), f'"{entry.name}" has two entries; join them'
-        stratum = strata[entry.name]
-        for key in entry.given(*_STATED_BY):
-            if stated := stratum.given(*_STATED_BY[key]):
-                yield (*path, key), f'the stratum "{entry.name}" already states {stated[0]}; remove it here'
-        if entry.Cc is None and not stratum.given("Cc"):
-            for key in entry.given("C_alpha", "pore_pressure_coefficient", "preconsolidation", "ocr"):
-                yield (*path, key), "has no effect without Cc, Cr and e0; add them or remove it"
-        if entry.critical_line and (case.water is None or case.water.table >= bottoms[entry.name]):
-            yield (*path, "critical_line"), "only sand below the water table can liquefy; check [water], or remove it"
-    piles, recorded = [pile.name for pile in case.piles], [record.name for record in case.methods.piles]
-    for i, name in enumerate(recorded):
-        if name not in piles:
-            yield ("methods", "piles", i, "name"), f'there are no piles "{name}": {nearest(name, piles)}'
-        elif name in recorded[:i]:
-            yield ("methods", "piles", i, "name"), f'"{name}" has two entries; join them'
-    shaken = {entry.name for entry in case.methods.strata if entry.G_dynamic}
-    if (shaken or case.methods.rock) and (missing := [name for name in strata if name not in shaken]):
-        yield ("methods", "strata"), f'the site period needs G_dynamic for every stratum; add it for "{missing[0]}"'

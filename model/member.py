@@ -19,6 +19,14 @@ def _pair(value: Any) -> Any:
 
 Position = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(_pair)]
 
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple) else [value]
+
+
+Positions = Annotated[tuple[Position, ...], BeforeValidator(_listed)]
+"""One position, or a list of them."""
+
 Mirror = Callable[[Any], Hashable]
 """Takes points in plan to the set of their mirror images, rounded so that such sets can be compared."""
 

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Hashable
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from cimenta.model import units
 from cimenta.model.arrays import Floats
-from cimenta.model.member import Imprint, Member, Mirror, Position
+from cimenta.model.member import Imprint, Member, Mirror, Positions
 from cimenta.model.table import Depth, Name, NonNegativeStress, Positive, PositiveStress, Quantity, Size, Table
 
 MESH_SIZE = 2.0  # of the soil's elements beside a pile in 3D, in widths, on the medium mesh
@@ -18,10 +18,6 @@ AXISYMMETRIC_SLEEVE = 1.2  # the radius within which the soil takes the pile's f
 
 Count = Annotated[int, Field(strict=True, ge=1, le=100)]
 LineForce = Annotated[float, Quantity(units.LINE_FORCE, least=0)]
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple) else [value]
 
 
 class Grid(Table):
@@ -79,7 +75,7 @@ class LateralCurve(ShaftCurve):
 class Pile(Member):
     """One vertical pile or several alike, from `depth` down. They are elastic, and are placed with no stress."""
 
-    at: Annotated[tuple[Position, ...], BeforeValidator(_listed)] = ((0.0, 0.0),)
+    at: Positions = ((0.0, 0.0),)
     grid: Grid | None = None
     under: Name | None = None
     head: Literal["free", "fixed"] = "free"

@@ -14,6 +14,7 @@ from cimenta.model.table import Size, Table
 
 CIRCLE_SIDES = 48
 ENDLESS = 1e8  # half the length of a strip, m
+ONLY_SHAPE = {"plane_strain": "strip", "axisymmetric": "circle"}  # that a section can hold
 
 _SIZES = {"rectangle": ("width", "length"), "circle": ("diameter",), "strip": ("width",), "polygon": ("vertices",)}
 

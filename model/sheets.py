@@ -127,20 +127,24 @@ def _workbook(path: Path) -> list[list[str]]:
 
     data = io.BytesIO(read_bytes(path))
     try:
-        values, formulas = (
-            list(openpyxl.load_workbook(data, read_only=True, data_only=computed).worksheets[0].values)
-            for computed in (True, False)
-        )
+        books = [openpyxl.load_workbook(data, read_only=True, data_only=computed) for computed in (True, False)]
+        for book in books:
+            book.worksheets[0].reset_dimensions()  # some programs state too few rows
+        values = [[_cell_text(cell.value, cell.number_format) for cell in row] for row in books[0].worksheets[0].rows]
+        formulas = list(books[1].worksheets[0].values)
     except Exception as error:  # openpyxl raises whatever its zip and XML readers do
         raise InputError(f"{path}: is not a readable workbook ({error}); save it again as .xlsx or CSV") from None
     for number, (row, written) in enumerate(zip(values, formulas, strict=True), 1):
         if any(value is None and str(formula).startswith("=") for value, formula in zip(row, written, strict=True)):
             raise InputError(f"{path}, row {number}: a formula has no stored value; open and save the workbook")
-    return [[_cell_text(value) for value in row] for row in values]
+    return [[value or "" for value in row] for row in values]
 
 
-def _cell_text(value: Any) -> str:
-    return "" if value is None else str(value).strip()
+def _cell_text(value: Any, style: str | None) -> str | None:
+    """A cell in the style of percentages holds a hundredth of what it shows."""
+    if isinstance(value, int | float) and "%" in re.sub(r'"[^"]*"|\\.', "", style or ""):
+        return f"{100 * value:.15g} %"
+    return None if value is None else str(value).strip()
 
 
 def _use_decimal_points(numbers: list[tuple[Row, str]], comma_separated: bool) -> None:

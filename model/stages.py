@@ -9,7 +9,13 @@ from pydantic import model_validator
 from cimenta.model import units
 from cimenta.model.table import Coordinate, Depth, Duration, Name, Quantity, Table
 
-SIDE_BRANCHES = ("collapse", "safety", "bounds")
+# The analyses that are side branches, and the factors that each finds.
+FACTORS = {
+    "collapse": ("load_factor", "failure_pressure"),
+    "safety": ("factor_of_safety",),
+    "bounds": ("lower_bound", "upper_bound"),
+}
+SIDE_BRANCHES = tuple(FACTORS)
 MOST_TIMES = 500
 
 # The keys that belong to each analysis.

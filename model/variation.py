@@ -1,60 +1,13 @@
-"""The same case with other values, each named by a key such as `strata.clay.su` or `stages.dig.excavate.pit`."""
+"""The same case with other values or other stages."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from cimenta.model import units
 from cimenta.model.case import Case
-from cimenta.model.errors import InputError, nearest
+from cimenta.model.errors import InputError
+from cimenta.model.inputs import input_of
 from cimenta.model.reading import build_case
 from cimenta.model.stages import Stage
-from cimenta.model.table import Table
-
-_NOT_INPUTS = ("format", "title", "notes", "units", "name", "assumed", "references", "measurements")
-
-
-@dataclass(frozen=True)
-class Input:
-    """One value of a case: its path in the case's data, and its dimension unless it is a choice or a count."""
-
-    key: str
-    path: tuple[str | int, ...]
-    dimension: units.Dimension | None
-    value: Any
-
-    def read(self, written: object, system: units.UnitSystem) -> Any:
-        """A value as a user writes it, in kN, m and days. Raises ValueError with the mend."""
-        if self.dimension is not None:
-            return units.convert(written, self.dimension, system)
-        return int(written) if isinstance(written, float) and written.is_integer() else written
-
-
-def _branches(node: Any) -> dict[str, tuple[str | int, Any]]:
-    """By the word that names it in a key: the step to each part of a node, and that part."""
-    if isinstance(node, Table):
-        return {key: (key, getattr(node, key)) for key in type(node).model_fields if key not in _NOT_INPUTS}
-    if isinstance(node, tuple):
-        return {getattr(entry, "name", str(index)): (index, entry) for index, entry in enumerate(node)}
-    return {key: (key, value) for key, value in node.items()} if isinstance(node, dict) else {}
-
-
-def input_of(case: Case, key: str) -> Input:
-    """Entries of a list go by their names, or else by their places from 0. Raises ValueError with the mend."""
-    node: Any = case
-    path, rest, quantity = [], f"{key}.", None
-    while rest:
-        branches = _branches(node)
-        word = max((word for word in branches if rest.startswith(f"{word}.")), key=len, default=None)
-        if word is None:
-            raise ValueError(f'"{key}" is not an input of the case: {nearest(rest.partition(".")[0], branches)}')
-        quantity = node.quantity(word) if isinstance(node, Table) else quantity
-        step, node = branches[word]
-        path.append(step)
-        rest = rest[len(word) + 1 :]
-    if inner := _branches(node):
-        raise ValueError(f'"{key}" holds several values; name one, such as "{key}.{next(iter(inner))}"')
-    return Input(key, tuple(path), quantity.dimension_in(case.model.kind) if quantity else None, node)
 
 
 def with_values(case: Case, values: Mapping[str, Any]) -> Case:
@@ -81,6 +34,17 @@ def with_stages(case: Case, stages: Iterable[Stage]) -> Case:
     """The case with other stages, and without the tables that may name the old ones. It is not checked."""
     data = {key: getattr(case, key) for key in case.model_fields_set - {"references", "assumed", "methods"}}
     return Case.model_construct(None, **data | {"stages": tuple(stages)})
+
+
+def needed_stages(case: Case, kept: Collection[str] = ()) -> list[Stage]:
+    """All but the side branches that are not `kept`. One that digs the floor of a sloping pit shapes all its lifts."""
+    working = [stage for stage in case.stages if not stage.is_side_branch]
+    shaped = {
+        (pit.name, case.floors[pit.name])
+        for pit in case.excavations
+        if pit.slope and all(stage.excavate.get(pit.name) != case.floors[pit.name] for stage in working)
+    }
+    return [s for s in case.stages if s in working or s.name in kept or shaped & s.excavate.items()]
 
 
 def range_ends(case: Case) -> list[tuple[str, tuple[Any, Any], list[Case]]]:

@@ -8,16 +8,11 @@ import numpy as np
 from pydantic import BeforeValidator, Field, StrictBool, StrictInt, model_validator
 
 from cimenta.model.arrays import Floats
-from cimenta.model.member import Imprint, Member, Mirror, Position
+from cimenta.model.member import Imprint, Member, Mirror, Positions
 from cimenta.model.table import Coordinate, Depth, Quantity, Size
 from cimenta.model.units import DISCHARGE
 
 _ELEMENT_SIZE = 16  # radii; the node on the axis then stands for a radius a little larger than the well's
-
-
-def _listed(value: Any) -> Any:
-    single = isinstance(value, list | tuple) and value and not isinstance(value[0], list | tuple)
-    return [value] if single else value
 
 
 def _two_depths(value: Any) -> Any:
@@ -33,7 +28,7 @@ class Well(Member):
     point is a row of wells at a `spacing`.
     """
 
-    at: Annotated[tuple[Position, ...], BeforeValidator(_listed), Field(min_length=1)] = ((0.0, 0.0),)
+    at: Positions = ((0.0, 0.0),)
     ring_diameter: Size | None = None
     count: Annotated[StrictInt, Field(ge=2, le=500)] | None = None
     spacing: Size | None = None

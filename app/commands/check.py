@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from cimenta.commands.report import add_language
+from cimenta.terminal import add_language
 
 
 def register(commands: Any) -> None:
@@ -29,7 +29,7 @@ def execute(options: argparse.Namespace) -> int:
 
     mesh = mesh_within_limits(case)
 
-    from cimenta.postprocess.figures.recipes import mesh_pictures, model_pictures
+    from cimenta.postprocess.figures.site import mesh_pictures, model_pictures
     from cimenta.postprocess.figures.style import house_style, image_of
     from cimenta.postprocess.files import OwnFolder
     from cimenta.postprocess.language import speaking

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from cimenta.commands.report import add_language
 from cimenta.model.errors import InputError
+from cimenta.terminal import add_language
 
 
 def register(commands: Any) -> None:

@@ -1,4 +1,4 @@
-"""`cimenta fit`: soil parameters from a laboratory test."""
+"""`cimenta fit`: soil parameters from a laboratory test, or from the measurements of a case."""
 
 import importlib
 import pkgutil
@@ -8,7 +8,9 @@ from cimenta import fits
 
 
 def register(commands: Any) -> None:
-    parser = commands.add_parser("fit", help="fit soil parameters to a laboratory test")
-    tests = parser.add_subparsers(title="tests", metavar="TEST", required=True)
+    parser = commands.add_parser(
+        "fit", help="fit soil parameters to a laboratory test, or to measurements in the field"
+    )
+    tests = parser.add_subparsers(title="data", metavar="DATA", required=True)
     for module in pkgutil.iter_modules(fits.__path__):
         importlib.import_module(f"{fits.__name__}.{module.name}").register(tests)

@@ -20,13 +20,14 @@ def register(commands: Any) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     from cimenta.classical.worksheets.apply import worksheets_of
+    from cimenta.model.worksheet import answers_of
     from cimenta.reading import load_case
 
     case = load_case(options.case)
     sheets = worksheets_of(case)
     if options.json:
-        answers = {sheet.key: {answer.key: answer.value for answer in sheet.answers} for sheet in sheets}
-        print(json.dumps({"methods": answers, "worksheets": [s.model_dump(mode="json") for s in sheets]}, indent=1))
+        worksheets = [sheet.model_dump(mode="json") for sheet in sheets]
+        print(json.dumps({"methods": answers_of(sheets), "worksheets": worksheets}, indent=1))
     elif case.model.mesh_file:
         print("The hand methods need level strata, and this case has a mesh_file.")
     else:

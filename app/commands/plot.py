@@ -5,8 +5,8 @@ import dataclasses
 from pathlib import Path
 from typing import Any
 
-from cimenta.commands.report import add_language
 from cimenta.model.errors import InputError
+from cimenta.terminal import add_language
 
 CURVES = ("time", "isochrones", "history", "load", "reduction", "refinement")
 
@@ -35,7 +35,8 @@ def register(commands: Any) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    from cimenta.postprocess.figures.request import Request, draw_request
+    from cimenta.postprocess.figures.plot import draw_request
+    from cimenta.postprocess.figures.request import Request
     from cimenta.postprocess.figures.style import house_style, image_of
     from cimenta.postprocess.files import slug, stage_stem
     from cimenta.postprocess.language import speaking

@@ -1,13 +1,10 @@
-"""`cimenta report`: the report written again from a result file, and the option that chooses its language."""
+"""`cimenta report`: the report written again from a result file."""
 
 import argparse
-import sys
 from pathlib import Path
 from typing import Any
 
-
-def add_language(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--lang", choices=("en", "es"), default="en", help="of pages and figures: English or Spanish")
+from cimenta.terminal import add_language, warn
 
 
 def register(commands: Any) -> None:
@@ -26,7 +23,6 @@ def execute(options: argparse.Namespace) -> int:
     from cimenta.postprocess.report.page import write_report
 
     with holding(results.path.parent) as folder:
-        for warning in write_report(results, options.lang):
-            print(f"warning: {warning}", file=sys.stderr)
+        warn(write_report(results, options.lang))
     print(folder / "report.html")
     return 0

@@ -1,13 +1,11 @@
 """`cimenta run`: solve a case."""
 
 import argparse
-import shutil
 import sys
-import time
 from pathlib import Path
 from typing import Any
 
-from cimenta.commands.report import add_language
+from cimenta.terminal import ProgressLine, add_language, warn
 
 
 def register(commands: Any) -> None:
@@ -22,29 +20,12 @@ def register(commands: Any) -> None:
     parser.set_defaults(execute=execute)
 
 
-class ProgressLine:
-    """News on standard error: one line rewritten in a terminal, and a line every few seconds in a log."""
-
-    def __init__(self) -> None:
-        self._topic, self._shown = "", 0.0
-
-    def __call__(self, text: str) -> None:
-        topic, now = text.rpartition(":")[0] or text, time.monotonic()
-        if sys.stderr.isatty():
-            width = shutil.get_terminal_size().columns - 1
-            print(f"\r{text[:width]:{width}}\r", end="", file=sys.stderr, flush=True)
-        elif text and (topic != self._topic or now > self._shown + 10):
-            print(text, file=sys.stderr, flush=True)
-            self._topic, self._shown = topic, now
-
-
 def execute(options: argparse.Namespace) -> int:
     from cimenta.model.advice import warnings_of
     from cimenta.reading import load_case
 
     case = load_case(options.case)
-    for warning in (early := warnings_of(case)):
-        print(f"warning: {warning}", file=sys.stderr)
+    warn(early := warnings_of(case))
 
     from cimenta.api import run
     from cimenta.postprocess.summary import stage_lines, study_lines
@@ -65,9 +46,7 @@ def execute(options: argparse.Namespace) -> int:
         print("\n".join(stage_lines(results, record)))
     for line in study_lines(results):
         print(line)
-    for warning in results.summary["warnings"]:
-        if warning not in early:
-            print(f"warning: {warning}", file=sys.stderr)
+    warn(warning for warning in results.summary["warnings"] if warning not in early)
     print(f"Results are in {folder / ('summary.json' if options.no_report else 'report.html')}")
     for record in results.stages.values():
         if record.status != "ok":

@@ -5,9 +5,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from cimenta.commands.report import add_language
-from cimenta.commands.run import ProgressLine
 from cimenta.model.errors import InputError
+from cimenta.terminal import ProgressLine, add_language, warn
 
 
 def register(commands: Any) -> None:
@@ -46,8 +45,7 @@ def execute(options: argparse.Namespace) -> int:
         from cimenta.studies.findings import Findings
 
         findings = Findings(plan, outcomes)
-        for warning in findings.write(folder, options.lang):
-            print(f"warning: {warning}", file=sys.stderr)
+        warn(findings.write(folder, options.lang))
     for name, found in findings.summary["results"].items():
         shown = (findings.units[name].show(found.get(key)) for key in ("mean", "deviation", "least", "most"))
         print("{}: mean {}, deviation {}, from {} to {}".format(name, *shown))

@@ -1,1 +1,1 @@
-"""One module for each laboratory test that `cimenta fit` reads. Each has `register(tests)` and imports lazily."""
+"""One module for each kind of data that `cimenta fit` reads. Each has `register(tests)` and imports lazily."""

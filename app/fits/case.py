@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import argparse
 import json
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cimenta.commands.report import add_language
-from cimenta.commands.run import ProgressLine
-from cimenta.model.errors import InputError
+from cimenta.terminal import ProgressLine, add_language, figure_path, warn
 
 if TYPE_CHECKING:
     from cimenta.model.case import Case
@@ -33,9 +30,7 @@ def execute(options: argparse.Namespace) -> int:
     from cimenta.reading import load_case
     from cimenta.studies.back_analysis import back_analyse, inputs_to_fit
 
-    out = options.out or Path(f"{options.case.stem}_fit.png")
-    if out.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--out: {out} names no picture format; end it with .png, .pdf or .svg")
+    out = figure_path(options.out, options.case)
     case, progress = load_case(options.case), ProgressLine()
     try:
         fit = back_analyse(case, inputs_to_fit(case, options.vary), progress)
@@ -43,8 +38,7 @@ def execute(options: argparse.Namespace) -> int:
         progress("")
     found = _findings(case, fit) | {"figure": str(out)}
     print(json.dumps(found, indent=1) if options.json else "\n".join(_lines(case, fit, found)))
-    for warning in fit.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    warn(fit.warnings)
     with speaking(options.lang, case):
         _draw(case, fit, out)
     return 0 if fit.converged else 1

@@ -10,9 +10,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cimenta.commands.report import add_language
 from cimenta.model import units
 from cimenta.model.errors import InputError
+from cimenta.terminal import add_language, figure_path
 
 if TYPE_CHECKING:
     from cimenta.classical.oedometer import Fit
@@ -50,9 +50,7 @@ def execute(options: argparse.Namespace) -> int:
     height, stress, thickness, time = (_flag(name, getattr(options, name)) for name in _FLAGS)
     if height > 1:
         raise InputError(f'--height: "{options.height}" is no oedometer specimen; check the unit')
-    out = options.out or Path(f"{options.readings.stem}_fit.png")
-    if out.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--out: {out} names no picture format; end it with .png, .pdf or .svg")
+    out = figure_path(options.out, options.readings)
     faces = {"double": 2, "single": 1}
     step = read_step(options.readings, height, height / faces[options.drainage], stress)
     fit, hand = fit_step(step, coupled_settlement_ratio), fit_step(step, zeevaert_settlement_ratio)
@@ -86,7 +84,7 @@ def _flag(name: str, text: str) -> float:
         value = units.convert(text, dimension)
     except ValueError as error:
         raise InputError(f"--{name}: {error}") from None
-    if value <= 0 or not any(letter.isalpha() for letter in text.lstrip("+-0123456789.eE")):
+    if value <= 0 or not units.has_unit(text):
         raise InputError(f'--{name}: "{text}" must be above zero and carry its unit; write it like "{example}"')
     return value
 

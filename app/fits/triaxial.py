@@ -62,7 +62,7 @@ def _read(path: Path) -> dict[str, list[float]]:
         step |= {key: row.quantity(key, units.NUMBER) for key in (*strains, *({"strain"} & row.cells.keys()))}
         for key, value in step.items():
             where = f"{row.where}, column {key}"
-            if key in _STRESSES and not any(letter.isalpha() for letter in row.cells[key].lstrip("+-0123456789.eE")):
+            if key in _STRESSES and not units.has_unit(row.cells[key]):
                 raise InputError(f'{where}: the stress has no unit; put it in the header, as "{key} [kg/cm2]"')
             if value <= 0:
                 raise InputError(f"{where}: {row.cells[key]} is not above zero; compression is positive")

@@ -9,12 +9,11 @@ from cimenta import __version__
 from cimenta.model.case import Case
 from cimenta.model.fields import DIMENSIONS
 from cimenta.model.record import StageRecord
+from cimenta.model.stages import FACTORS
 from cimenta.postprocess.paths import Path, split_path, value_at
 
 Summary = dict[str, Any]
 Progress = Callable[[str], None]
-
-FACTORS = ("load_factor", "failure_pressure", "factor_of_safety", "lower_bound", "upper_bound")
 
 
 def records_of(case: Case, progress: Progress = lambda text: None) -> Iterator[StageRecord]:
@@ -27,22 +26,20 @@ def records_of(case: Case, progress: Progress = lambda text: None) -> Iterator[S
 
 
 def summary_of(case: Case, progress: Progress = lambda text: None) -> Summary:
-    """The `stages` and `methods` of the case's summary."""
-    from cimenta.classical.worksheets.apply import worksheets_of
-
+    """The `stages` of the case's summary, as they would be read from its file."""
     records = records_of(case, progress)
     stages = {
         record.name: {"analysis": record.analysis, "status": record.status, **record.values} for record in records
     }
-    methods = {sheet.key: {answer.key: answer.value for answer in sheet.answers} for sheet in worksheets_of(case)}
-    return dict(json.loads(json.dumps({"stages": stages, "methods": methods})))
+    return dict(json.loads(json.dumps({"stages": stages})))
 
 
-def digest(case: Case, *more: Any) -> str:
-    """A short name for a computation: equal only for the same case, the same `more` and the same version."""
-    text = json.dumps(
-        [__version__, case.model_dump(mode="json", exclude={"measurements": {"__all__": {"file"}}}), more]
+def digest(case: Case | str, *more: Any) -> str:
+    """A short name for a computation: equal only for the same case, or digest of one, `more` and version."""
+    keys = (
+        case if isinstance(case, str) else case.model_dump(mode="json", exclude={"measurements": {"__all__": {"file"}}})
     )
+    text = json.dumps([__version__, keys, more])
     return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
@@ -69,10 +66,9 @@ def numbers_in(tree: Any, path: Path = ()) -> Iterator[tuple[Path, float]]:
 
 def headline_results(case: Case) -> list[str]:
     """The paths that the case's references name, the factors of its side branches, and the settlement of its probes."""
-    factors = {"collapse": FACTORS[:2], "safety": FACTORS[2:3], "bounds": FACTORS[3:]}
     paths = [path for reference in case.references for path in (reference.result, reference.since) if path]
     for stage in case.stages:
-        keys = factors.get(stage.analysis) or [f"probes.{probe.name}.settlement" for probe in case.probes]
+        keys = FACTORS.get(stage.analysis) or [f"probes.{probe.name}.settlement" for probe in case.probes]
         paths += [f"stages.{stage.name}.{key}" for key in keys or ("max_settlement", "max_heave")]
     return list(dict.fromkeys(paths))
 

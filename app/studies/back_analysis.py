@@ -14,7 +14,8 @@ import numpy as np
 from cimenta.model.arrays import Floats
 from cimenta.model.case import Case
 from cimenta.model.errors import CimentaError, InputError
-from cimenta.model.variation import Input, input_of, with_values
+from cimenta.model.inputs import Input, input_of
+from cimenta.model.variation import with_values
 from cimenta.studies.answers import Progress
 from cimenta.studies.readings import Course, for_measurements
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from cimenta.model.case import Case
 from cimenta.model.fields import DIMENSIONS
+from cimenta.model.stages import FACTORS
 from cimenta.model.units import LENGTH
 from cimenta.postprocess.paths import Path, split_path
 from cimenta.studies.answers import Summary, numbers_in
@@ -13,7 +14,7 @@ RATIO = 1.5  # of the element sizes, and of the time steps, from one pass to the
 SAFETY = 1.5
 
 _PLACES = ("time", "x", "y", "depth")
-_FACTORS = ("load_factor", "failure_pressure", "factor_of_safety")
+_FACTORS = (*FACTORS["collapse"], *FACTORS["safety"])
 _NOISE = {"settlement": 1e-6, "excess_pore_pressure": 1e-3}  # m and kPa
 
 

@@ -11,17 +11,15 @@ import numpy as np
 
 from cimenta import __version__
 from cimenta.model.units import NUMBER
-from cimenta.postprocess.display import Unit, label_of, number, unit_for
+from cimenta.postprocess.display import Unit, label_of, number, unit_at, unit_for
 from cimenta.postprocess.figures import sweeps
-from cimenta.postprocess.figures.recipes import Picture
-from cimenta.postprocess.figures.style import house_style
-from cimenta.postprocess.files import OwnFolder
-from cimenta.postprocess.language import Typed, speaking
+from cimenta.postprocess.figures.picture import Picture
+from cimenta.postprocess.language import speaking
 from cimenta.postprocess.report.blocks import Cell, Grid, Section, Text, numeric
-from cimenta.postprocess.report.page import Studio, render_page
+from cimenta.postprocess.report.overview import notes_section
+from cimenta.postprocess.report.page import Page
 from cimenta.postprocess.spreadsheets import write_table
 from cimenta.postprocess.store import replacing
-from cimenta.postprocess.summary import unit_at
 from cimenta.studies.plan import Plan
 from cimenta.studies.reliability import probability_of, verdict_of
 from cimenta.studies.sampling import Variable
@@ -84,22 +82,16 @@ class Findings:
 
     def write(self, folder: Path, lang: str = "en") -> list[str]:
         """The table first, so that a figure that fails costs nothing else. Returns warnings."""
-        draft = folder / ".samples.csv.0.draft"
-        next(write_table(draft, list(self._rows()))).replace(folder / "samples.csv")
+        write_table(folder / "samples.csv", list(self._rows()))
         with replacing(folder / "sweep.json") as stream:
             stream.write(json.dumps(self.summary, indent=1).encode() + b"\n")
-        studio, sweep = Studio(OwnFolder(folder / "figures")), self.plan.sweep
-        studio.folder.clear()
+        sweep = self.plan.sweep
         kind = f"A random sample, with seed {sweep.seed}," if sweep.samples else "A grid"
         subtitle = f"{kind} of {sweep.case}, in {self.plan.case.units} units. Every sample is in samples.csv."
         title = sweep.title or self.plan.case.title or "Sweep"
         names = [*self.plan.results, *(variable.name for variable in self.plan.variables)]
-        with house_style(), speaking(lang, self.plan.case, sweep, *names):
-            sections = [studio.develop(section) for section in self._sections() if section.blocks]
-            page = render_page(title, subtitle, list(self.sentences()), sections, {"cimenta": __version__})
-        with replacing(folder / "report.html") as stream:
-            stream.write(page.encode(errors="replace"))
-        return studio.warnings
+        with speaking(lang, self.plan.case, sweep, *names):
+            return Page(title, subtitle, list(self.sentences()), list(self._sections())).write(folder / "report.html")
 
     def _unit(self, variable: Variable) -> Unit:
         return unit_for(self.plan.case, variable.dimension or NUMBER)
@@ -143,8 +135,7 @@ class Findings:
     def _sections(self) -> Iterator[Section]:
         sweep = self.plan.sweep
         yield Section("Results", [self._statistics()])
-        notes = [Typed(" ".join(part.split())) for part in sweep.notes.split("\n\n") if part]
-        yield Section("Notes", [Text(note, "notes") for note in notes])
+        yield notes_section(sweep.notes)
         rows = [self._variable_row(variable) for variable in self.plan.variables]
         yield Section("Variables", [Grid("", ["Variable", "Keys", "Values", "Basis"], rows)])
         drawn = [name for name, values in self.values.items() if np.isfinite(values).any()][:_MOST_DRAWN]

@@ -1,6 +1,5 @@
 """A sweep file read and checked against its case, before any computing."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,15 +10,16 @@ from pydantic import ValidationError
 
 from cimenta.model import units
 from cimenta.model.case import Case
-from cimenta.model.checks.evidence import result_paths
-from cimenta.model.errors import InputError, nearest
-from cimenta.model.fields import DIMENSIONS
-from cimenta.model.reading import describe, explain, read_toml
+from cimenta.model.checks.evidence import check_result
+from cimenta.model.errors import InputError
+from cimenta.model.explaining import describe, explain
+from cimenta.model.fields import dimension_at
+from cimenta.model.reading import read_toml
+from cimenta.model.spelling import respelt
 from cimenta.model.sweep import Sweep
-from cimenta.model.table import Quantity
-from cimenta.model.variation import with_stages, with_values
+from cimenta.model.variation import needed_stages, with_stages, with_values
 from cimenta.reading import load_case
-from cimenta.studies.answers import FACTORS, headline_results
+from cimenta.studies.answers import headline_results
 from cimenta.studies.sampling import Variable, samples_of, variable_of
 
 Wanted = dict[str, tuple[str, str | None]]
@@ -62,9 +62,7 @@ def load_plan(path: Path) -> Plan:
     if failure and failure.result:
         with _reading(f"{path}: [failure]"):
             results[failure.result] = _result(case, failure.result)
-            dimension = Quantity(DIMENSIONS[results[failure.result][0].rpartition(".")[2]]).dimension_in(
-                case.model.kind
-            )
+            dimension = dimension_at(results[failure.result][0], case.model.kind)
             limit = units.convert(failure.above if failure.below is None else failure.below, dimension, case.units)
     with _reading(f"{path}: results"):
         results |= {name: _result(case, name) for name in sweep.results}
@@ -75,7 +73,7 @@ def load_plan(path: Path) -> Plan:
 
 
 def _read_sweep(path: Path) -> Sweep:
-    data = read_toml(path)
+    data = respelt(read_toml(path), Sweep)
     if "stages" in data:
         raise InputError(f'{path}: is a case; write a sweep file with case = "{path.name}" and [[vary]] tables')
     try:
@@ -90,26 +88,15 @@ def _result(case: Case, name: str) -> tuple[str, str | None]:
     for reference in case.references:
         if reference.name == name:
             return reference.result, reference.since
-    start, _, key = name.rpartition(".")
-    starts = [
-        *result_paths(case),
-        *(f"stages.{s.name}.pits.{pit.name}" for s in case.stages for pit in case.excavations),
-    ]
-    if start not in starts and re.sub(r"\.history\.-?\d+", "", start) not in starts:
-        raise ValueError(f'"{name}" is not in the results: {nearest(name, headline_results(case))}')
-    if key not in DIMENSIONS:
-        raise ValueError(f'"{key}" is not a result: {nearest(key, DIMENSIONS)}')
-    if key in FACTORS and name not in headline_results(case):
-        raise ValueError(f'"{name}" is not given by that stage\'s analysis: {nearest(name, headline_results(case))}')
+    check_result(case, name)
     return name, None
 
 
 def _trimmed(case: Case, variables: list[Variable], results: Wanted) -> Case:
-    """Without the side branches that the sweep does not name, since no other stage depends on them."""
-    named = [key for each in variables for key in each.stated.keys] + [
-        p for pair in results.values() for p in pair if p
-    ]
-    needed = [s for s in case.stages if not s.is_side_branch or any(p.startswith(f"stages.{s.name}.") for p in named)]
+    """Without the side branches that the sweep does not need."""
+    named = [key for each in variables for key in each.stated.keys]
+    named += [path for pair in results.values() for path in pair if path]
+    needed = needed_stages(case, [s.name for s in case.stages if any(p.startswith(f"stages.{s.name}.") for p in named)])
     return with_stages(case, needed) if len(needed) < len(case.stages) else case
 
 

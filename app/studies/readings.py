@@ -10,22 +10,23 @@ from cimenta.model.clock import output_times
 from cimenta.model.errors import CimentaError, InputError
 from cimenta.model.evidence import Measurement
 from cimenta.model.record import StageRecord
-from cimenta.model.variation import with_stages
+from cimenta.model.stages import SIDE_BRANCHES
+from cimenta.model.variation import needed_stages, with_stages
 from cimenta.studies.answers import records_of
 
 
 def for_measurements(case: Case) -> Case:
-    """The working stages alone, each storing its first reading, so that mesh and steps resolve it."""
+    """The working stages, each storing its first reading, so that mesh and steps resolve it."""
     times = np.concatenate([measurement.times for measurement in case.measurements])
     stages, start = [], 0.0
-    for stage in (stage for stage in case.stages if not stage.is_side_branch):
+    for stage in needed_stages(case):
         if stage.duration:
             within = times[times > start + 1e-9 * stage.duration] - start
             first = float(within.min(initial=min(time for time in [*output_times(stage), stage.duration] if time)))
             stage = stage.model_copy(update={"times": tuple(sorted({first, stage.duration}))})
             start += stage.duration or 0.0
         stages.append(stage)
-    if not stages:
+    if all(stage.is_side_branch for stage in stages):
         raise InputError("[[stages]]: all are side branches, which leave no readings; add a working stage")
     if start and times.max() > start * (1 + 1e-9):
         raise InputError(
@@ -44,7 +45,7 @@ class Course:
 
     @classmethod
     def of(cls, case: Case) -> "Course":
-        records = list(records_of(case))
+        records = [record for record in records_of(case) if record.analysis not in SIDE_BRANCHES]
         if records[-1].status != "ok":
             raise CimentaError(f'stage "{records[-1].name}": {records[-1].values["message"]}')
         return cls(case, records)

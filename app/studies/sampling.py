@@ -10,8 +10,8 @@ import numpy as np
 from cimenta.model import units
 from cimenta.model.arrays import Floats
 from cimenta.model.case import Case
+from cimenta.model.inputs import Input, input_of
 from cimenta.model.sweep import Sweep, Vary
-from cimenta.model.variation import Input, input_of
 
 
 @dataclass(frozen=True)

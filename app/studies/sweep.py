@@ -45,7 +45,8 @@ def run_sweep(plan: Plan, folder: Path, scheduler: str | None, workers: int | No
     """The outcome of each sample. Those that the folder's journal holds for the same case and results are kept."""
     journal, case = folder / "journal.jsonl", case_to_json(plan.case)
     settings = [plan.setting(sample) for sample in plan.samples]
-    names = [digest(plan.case, setting, plan.results) for setting in settings]
+    common = digest(plan.case, plan.results)
+    names = [digest(common, setting) for setting in settings]
     known = _read_journal(journal)
     tasks = {
         name: (__version__, case, setting, plan.results)

@@ -40,8 +40,8 @@ def _of_the_ground(case: Case, site: Site) -> Iterator[str]:
     for member in case.members:
         if member.name not in known and (member.name in site.active or member in case.neighbours):
             yield (
-                f'bounds know only pits and rigid or flexible foundations, not "{member.name}"; leave it out, or use '
-                '"collapse" or "safety"'
+                f'bounds cannot model "{member.name}", as they know only pits and rigid or flexible foundations; leave '
+                'it out, or use "collapse" or "safety"'
             )
 
 
@@ -58,9 +58,7 @@ def _of_gravity(case: Case, stage: Stage, site: Site) -> Iterator[str]:
 
 def _of_scaled_loads(case: Case, stage: Stage, site: Site) -> Iterator[str]:
     loads = [load for load in case.loads if load.name in stage.scaled_loads]
-    if not loads:  # a name that refers to nothing is reported with all such names
-        return
-    if not any(load.pressure or load.force or load.force_x for load in loads):
+    if all(load.is_zero for load in loads):
         yield "the loads to scale are zero; give them a size"
     elif not any(site.dug.values()) and all(load.on is None and (load.pressure or 0.0) >= 0 for load in loads):
         yield "a pressure on the whole of a level surface cannot fail it; put the load on a foundation"

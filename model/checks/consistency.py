@@ -7,6 +7,7 @@ from cimenta.model.case import MEMBER_TABLES, TOUCH, Case
 from cimenta.model.checks.bounds import bounds_problems
 from cimenta.model.checks.evidence import evidence_problems
 from cimenta.model.checks.groundwater import groundwater_problems
+from cimenta.model.checks.hand_inputs import hand_input_problems
 from cimenta.model.checks.own_mesh import fit_problems, own_mesh_problems
 from cimenta.model.checks.piles import pile_problems
 from cimenta.model.checks.shoring import shoring_problems
@@ -15,7 +16,6 @@ from cimenta.model.checks.stages import name_problems, stage_problems
 from cimenta.model.checks.structures import structure_problems
 from cimenta.model.checks.works import placement_problems, shape_problems
 from cimenta.model.errors import Problem
-from cimenta.model.hand_inputs import hand_input_problems
 
 
 def problems_of(case: Case) -> list[Problem]:
@@ -24,7 +24,7 @@ def problems_of(case: Case) -> list[Problem]:
         (own_mesh_problems,),
         (_strata_problems, _repeated_names, name_problems, shape_problems),
         (fit_problems,),
-        (placement_problems, soil_problems, *[hand_input_problems] * (not case.model.mesh_file)),
+        (placement_problems, soil_problems, hand_input_problems),
         (groundwater_problems, structure_problems, pile_problems, shoring_problems),
         (stage_problems, bounds_problems, evidence_problems),
     )

@@ -1,49 +1,42 @@
 """Checks that assumed inputs, references and measurements name things that exist."""
 
+import re
 from collections.abc import Iterator
-from typing import Any
 
 from cimenta.model.case import MEMBER_TABLES, Case
 from cimenta.model.errors import Problem, nearest
-from cimenta.model.table import Table
+from cimenta.model.fields import dimension_at
+from cimenta.model.inputs import input_of, part_of
+from cimenta.model.stages import FACTORS
 
 
-def input_paths(case: Case) -> dict[str, tuple[Any, ...]]:
-    """Each key that the case can hold, as `strata.NAME.su` or `water.table`, with its path in the case's data."""
-    paths: dict[str, tuple[Any, ...]] = {}
-    for table in Case.model_fields:
-        entries = getattr(case, table)
-        if isinstance(entries, Table):
-            paths |= {f"{table}.{key}": (table, key) for key in type(entries).model_fields}
-        for index, entry in enumerate(entries if isinstance(entries, tuple) else ()):
-            if hasattr(entry, "name"):
-                paths |= {f"{table}.{entry.name}.{key}": (table, index, key) for key in type(entry).model_fields}
-    return paths
-
-
-def result_paths(case: Case) -> dict[str, tuple[str, ...]]:
-    """The start of every path in the summary, such as `stages.dig.probes.floor`, with its keys."""
-    paths: dict[str, tuple[str, ...]] = {}
-    for stage in case.stages:
-        paths[f"stages.{stage.name}"] = ("stages", stage.name)
-        for table in ("probes", *MEMBER_TABLES):
-            for entry in getattr(case, table):
-                paths[f"stages.{stage.name}.{table}.{entry.name}"] = ("stages", stage.name, table, entry.name)
-    return paths
+def check_result(case: Case, path: str) -> None:
+    """Raise ValueError, with the mend, if the summary cannot hold a path such as `stages.dig.pits.main.inflow`."""
+    kind, (start, _, key) = case.model.kind, path.rpartition(".")
+    names = {table: [entry.name for entry in getattr(case, table)] for table in ("probes", *MEMBER_TABLES)}
+    names |= {"pits": names.pop("excavations"), "wells": [label for w in case.wells for label in w.labels(kind)]}
+    parts = ["", *(f".{table}.{name}" for table in names for name in names[table])]
+    stages = {f"stages.{stage.name}{part}": stage for stage in case.stages for part in parts}
+    if (stage := stages.get(start) or stages.get(re.sub(r"\.history\.-?\d+", "", start))) is None:
+        raise ValueError(f'"{start}" is not in the results: {nearest(start, stages)}')
+    dimension_at(path, kind)
+    for analysis in (analysis for analysis, keys in FACTORS.items() if key in keys and analysis != stage.analysis):
+        raise ValueError(f'{key} is not given by that stage; name one with analysis = "{analysis}"')
 
 
 def evidence_problems(case: Case) -> Iterator[Problem]:
-    inputs, results, probes = input_paths(case), result_paths(case), [probe.name for probe in case.probes]
     for index, assumed in enumerate(case.assumed):
-        if assumed.key not in inputs:
-            yield ("assumed", index, "key"), f'"{assumed.key}" is not an input: {nearest(assumed.key, inputs)}'
+        try:
+            (input_of if assumed.range else part_of)(case, assumed.key)
+        except ValueError as error:
+            yield ("assumed", index, "key"), str(error)
     for index, reference in enumerate(case.references):
         for key in reference.given("result", "since"):
-            if (start := getattr(reference, key).rpartition(".")[0]) not in results:
-                yield ("references", index, key), f'"{start}" is not in the results: {nearest(start, results)}'
-    for index, measurement in enumerate(case.measurements):
-        if measurement.probe not in probes:
-            yield (
-                ("measurements", index, "probe"),
-                f'"{measurement.probe}" is not a probe: {nearest(measurement.probe, probes)}',
-            )
+            try:
+                check_result(case, getattr(reference, key))
+            except ValueError as error:
+                yield ("references", index, key), str(error)
+    probes = [probe.name for probe in case.probes]
+    for index, probe in enumerate(measurement.probe for measurement in case.measurements):
+        if probe not in probes:
+            yield ("measurements", index, "probe"), f'"{probe}" is not a probe: {nearest(probe, probes)}'

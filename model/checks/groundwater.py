@@ -6,6 +6,7 @@ import shapely
 
 from cimenta.model import drains, ground
 from cimenta.model.case import Case
+from cimenta.model.checks.findings import Finding, first_faulty_stage, first_round
 from cimenta.model.checks.wells import well_problems
 from cimenta.model.domain import domain_of
 from cimenta.model.errors import Problem, nearest
@@ -13,12 +14,9 @@ from cimenta.model.flow import permeability
 from cimenta.model.stages import Site, Stage
 from cimenta.model.strata import Stratum
 
-Finding = tuple[str, str]
 
-
-def groundwater_problems(case: Case) -> Iterator[Problem]:
-    rounds = (_water_problems, well_problems, _stage_problems)
-    yield from next(filter(None, (list(check(case)) for check in rounds)), [])
+def groundwater_problems(case: Case) -> list[Problem]:
+    return first_round(case, _water_problems, well_problems) or first_faulty_stage(case, _stage)
 
 
 def _water_problems(case: Case) -> Iterator[Problem]:
@@ -48,11 +46,20 @@ def _is_meshed(case: Case) -> bool:
     return case.model.kind != "column" and case.ground_model == "continuum"
 
 
-def _stage_problems(case: Case) -> Iterator[Problem]:
-    for index, (stage, (before, site)) in enumerate(zip(case.stages, case.sites, strict=True)):
-        if findings := list(_pits(case, stage, before)) or list(_flow(case, stage, site)):
-            yield from ((("stages", index, key), message) for key, message in findings)
-            return
+def _stage(case: Case, stage: Stage, before: Site, site: Site) -> list[Finding]:
+    return list(_pits(case, stage, before)) or [*_flow(case, stage, site), *_drawdown(case, stage, site)]
+
+
+def _drawdown(case: Case, stage: Stage, site: Site) -> Iterator[Finding]:
+    if not stage.drawdown:
+        return
+    last, lowered = case.strata[-1], site.drawdown.get(drains.BASE)
+    if last.drains and lowered and lowered != site.drawdown.get(last.name):
+        yield "drawdown", f'the base lies under "{last.name}", whose head drains = true holds; lower that instead'
+    for aquitard in drains.aquitards(case):
+        lacking = [soil.name for soil in aquitard if not soil.given("k", "cv")]
+        if 0 < len(lacking) < len(aquitard):
+            yield "drawdown", f'the strata between two drains share it by their permeability; give "{lacking[0]}" k'
 
 
 def _pits(case: Case, stage: Stage, before: Site) -> Iterator[Finding]:
@@ -180,6 +187,10 @@ def groundwater_assumptions(case: Case) -> Iterator[str]:
         return
     profile = "follows the piezometers, and is hydrostatic below the last" if water.piezometric else "is hydrostatic"
     yield f"The pore pressure at rest {profile}. Above the water table the ground is dry and drains."
+    if any(stage.drawdown for stage in case.stages):
+        for aquitard in (each for each in drains.aquitards(case) if len(each) > 1 and not each[0].given("k", "cv")):
+            names = ", ".join(f'"{soil.name}"' for soil in aquitard)
+            yield f"The strata {names} have no k, and share the drawdown as if they were equally permeable."
     digs = any(floor > water.table for floor in case.floors.values())
     if "static" in analyses and digs:
         yield "A static stage releases the total stress of what it digs, and leaves the steady pore pressure as it was."

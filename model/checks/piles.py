@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from cimenta.model.case import TOUCH, Case
+from cimenta.model.checks.findings import Finding, placed
 from cimenta.model.domain import domain_of
 from cimenta.model.errors import Problem, nearest
 from cimenta.model.piles import Pile
@@ -16,8 +17,6 @@ MOST_PILES = 1000
 _CLOSE = 1000 * TOUCH
 _SUPPORTS = {"continuum": "continuum", "layered": "layered", "springs": "winkler"}
 _CURVES = {"shaft": "t_z", "tip": "q_z", "lateral": "p_y"}
-
-Finding = tuple[str, str]
 
 
 def pile_problems(case: Case) -> Iterator[Problem]:
@@ -30,11 +29,13 @@ def pile_problems(case: Case) -> Iterator[Problem]:
             yield ("piles", index), 'piles need kind = "3d"; one pile at the origin may also be "axisymmetric"'
             continue
         findings = (*_of_place(case, index), *_of_springs(case, pile), *_of_foundation(case, pile))
-        yield from ((("piles", index, key), message) for key, message in findings)
+        yield from placed(("piles", index), findings)
     for index, load in enumerate(case.loads):
         for pile in (pile for pile in case.piles if pile.name == load.on):
             if keys := load.given("pressure", "line_load", "columns", "size", "slab"):
                 yield ("loads", index, keys[0]), "a pile takes only forces and moments at its head; give those"
+            elif kind == "axisymmetric" and (keys := load.given("moment_x", "moment_y")):
+                yield ("loads", index, keys[0]), f'kind = "{kind}" cannot carry it; remove it, or use kind = "3d"'
             elif load.at and (len(pile.positions) > 1 or np.hypot(*(load.at - pile.positions[0])) > 10 * pile.breadth):
                 yield (
                     ("loads", index, "at"),
@@ -43,18 +44,9 @@ def pile_problems(case: Case) -> Iterator[Problem]:
     for index, (stage, (_, site)) in enumerate(zip(case.stages, case.sites, strict=True)):
         standing = [pile for pile in case.piles if pile.name in site.active]
         for pile in standing:
-            if stage.analysis == "bounds":
-                yield (
-                    ("stages", index, "analysis"),
-                    f'bounds cannot hold the piles "{pile.name}"; use "collapse" or "safety"',
-                )
-            elif case.is_dug(site, np.insert(pile.positions, 2, pile.tip - pile.breadth, axis=1)).any():
+            if case.is_dug(site, np.insert(pile.positions, 2, pile.tip - pile.breadth, axis=1)).any():
                 yield ("stages", index), f'the ground round "{pile.name}" is dug away to its tip; lengthen the piles'
-        if case.ground_model == "layered":
-            for key in ("flood", "backfill"):
-                if getattr(stage, key):
-                    yield ("stages", index, key), 'the layered support cannot follow it; use support = "continuum"'
-        elif case.ground_model == "springs" and standing and stage.drawdown:
+        if case.ground_model == "springs" and standing and stage.drawdown:
             message = "piles on fixed springs feel no subsidence; "
             yield ("stages", index, "drawdown"), message + 'set support = "layered" or "continuum"'
 

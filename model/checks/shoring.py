@@ -7,7 +7,8 @@ import numpy as np
 import shapely
 
 from cimenta.model.case import Case
-from cimenta.model.checks.shoring_stages import shoring_stage_problems
+from cimenta.model.checks.findings import Finding, first_faulty_stage, placed
+from cimenta.model.checks.shoring_stages import shoring_stage_findings
 from cimenta.model.domain import domain_of
 from cimenta.model.errors import Problem
 from cimenta.model.neighbours import Neighbour
@@ -16,24 +17,17 @@ from cimenta.model.shoring import Strut
 from cimenta.model.strut_ends import walls_held
 from cimenta.model.traces import NEAR, Trace
 
-Finding = tuple[str, str]
-
 _TABLES = ("walls", "struts", "cracks", "neighbours")
 _SHAPES = {"plane_strain": ("strip",), "axisymmetric": ("circle",), "3d": ("rectangle", "circle", "polygon")}
 
 
-def shoring_problems(case: Case) -> Iterator[Problem]:
+def shoring_problems(case: Case) -> list[Problem]:
     """The findings of the first round that has any."""
-    members = [(table, index, each) for table in _TABLES for index, each in enumerate(getattr(case, table))]
-    for check in (_form, _place, _ends) if members else ():
-        found = [
-            ((table, i, *filter(None, [key])), text) for table, i, each in members for key, text in check(case, each)
-        ]
-        if found:
-            yield from found
-            return
-    if members:
-        yield from list(_overlaps(case)) or shoring_stage_problems(case)
+    members = [((table, index), each) for table in _TABLES for index, each in enumerate(getattr(case, table))]
+    for check in (_form, _place, _ends):
+        if problems := [problem for entry, each in members for problem in placed(entry, check(case, each))]:
+            return problems
+    return list(_overlaps(case)) or first_faulty_stage(case, shoring_stage_findings)
 
 
 def _form(case: Case, member: Area | Strut) -> Iterator[Finding]:
@@ -59,7 +53,7 @@ def _form(case: Case, member: Area | Strut) -> Iterator[Finding]:
             yield "", "x places it in a section, and path in 3D; use the other key"
         elif kind == "axisymmetric" and member.line(kind)[0, 0] < 0.01:
             yield "x", "it is a radius here; make it positive"
-        elif kind == "plane_strain" and member.given(*{"horizontal_stiffness"} & type(member).model_fields.keys()):
+        elif kind == "plane_strain" and member.given("horizontal_stiffness"):
             yield "horizontal_stiffness", "it has no effect in plane strain; remove it"
     elif isinstance(member, Neighbour) and member.depth and kind == "3d" and has_tetrahedra:
         yield "depth", "with tetrahedra, as for sloping pits, a neighbour stands on the surface; remove its depth"

@@ -7,32 +7,18 @@ import shapely
 
 from cimenta.model.arrays import Floats
 from cimenta.model.case import Case
-from cimenta.model.errors import Problem
+from cimenta.model.checks.findings import Finding
 from cimenta.model.shoring import Strut, Wall
 from cimenta.model.stages import Site, Stage
 from cimenta.model.strut_ends import walls_held
 from cimenta.model.traces import NEAR
 
-Finding = tuple[str, str]
 
-
-def shoring_stage_problems(case: Case) -> Iterator[Problem]:
-    for index, (stage, (before, site)) in enumerate(zip(case.stages, case.sites, strict=True)):
-        findings = list(_bounds(case, stage, site))
-        findings += [each for wall in case.walls if wall.name in site.active for each in _wall(case, wall, site)]
-        findings += [each for s in case.struts if s.name in site.active for each in _strut(case, s, before, site)]
-        if findings:  # what follows a faulty stage would repeat its faults
-            yield from ((("stages", index, key), message) for key, message in findings)
-            return
-
-
-def _bounds(case: Case, stage: Stage, site: Site) -> Iterator[Finding]:
-    standing = [each for each in (*case.walls, *case.struts, *case.cracks) if each.name in site.active]
-    if stage.analysis == "bounds" and (present := [*standing, *case.neighbours]):
-        yield (
-            "analysis",
-            f'bounds cannot model walls, cracks or neighbours, as "{present[0].name}"; use "safety"',
-        )
+def shoring_stage_findings(case: Case, stage: Stage, before: Site, site: Site) -> Iterator[Finding]:
+    for wall in (wall for wall in case.walls if wall.name in site.active):
+        yield from _wall(case, wall, site)
+    for strut in (strut for strut in case.struts if strut.name in site.active):
+        yield from _strut(case, strut, before, site)
 
 
 def _wall(case: Case, wall: Wall, site: Site) -> Iterator[Finding]:

@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from cimenta.model import flow, ground, units
 from cimenta.model.case import Case
+from cimenta.model.errors import Problem
 
 _SLACK = 1e-6  # kPa
-
-Problem = tuple[tuple[Any, ...], str]
 
 
 def soil_problems(case: Case) -> Iterator[Problem]:

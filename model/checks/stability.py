@@ -8,6 +8,7 @@ import shapely
 
 from cimenta.model import ground
 from cimenta.model.case import TOUCH, Case
+from cimenta.model.checks.findings import Finding
 from cimenta.model.foundations import Foundation
 from cimenta.model.loading import region_section, resultant, section_of
 from cimenta.model.own_weight import own_weight
@@ -16,14 +17,9 @@ from cimenta.model.stages import Site, Stage
 from cimenta.model.units import FORCE, LINE_FORCE
 
 
-def standing_findings(case: Case, stage: Stage, site: Site) -> Iterator[tuple[str, str]]:
+def standing_findings(case: Case, stage: Stage, before: Site, site: Site) -> Iterator[Finding]:
     kind, standing = case.model.kind, [each for each in case.foundations if each.name in site.active]
     structures = [each for each in standing if each.is_structure]
-    if structures and stage.analysis == "bounds":
-        yield (
-            "analysis",
-            f'bounds cannot model "{structures[0].name}"; use "collapse", or type = "rigid"',
-        )
     for first, second in combinations(standing, 2):
         level = max(first.top, second.top) < min(first.depth, second.depth) + 100 * TOUCH
         level &= first.is_structure or second.is_structure

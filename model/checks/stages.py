@@ -5,12 +5,11 @@ from itertools import combinations
 
 from cimenta.model import drains
 from cimenta.model.case import TOUCH, Case
+from cimenta.model.checks.findings import Finding, first_faulty_stage
 from cimenta.model.errors import Problem, nearest
 from cimenta.model.flow import permeability
 from cimenta.model.pits import is_buried, opening
 from cimenta.model.stages import Site, Stage
-
-Finding = tuple[str, str]
 
 
 def name_problems(case: Case) -> Iterator[Problem]:
@@ -42,11 +41,7 @@ def name_problems(case: Case) -> Iterator[Problem]:
 
 
 def stage_problems(case: Case) -> Iterator[Problem]:
-    for index, (stage, (before, site)) in enumerate(zip(case.stages, case.sites, strict=True)):
-        findings = [*_sequence(case, stage, before, site), *_foundations(case, site), *_analysis(case, stage)]
-        if findings:  # what follows a faulty stage would repeat its faults
-            yield from ((("stages", index, key), message) for key, message in findings)
-            break
+    yield from first_faulty_stage(case, _stage)
     flows = any(stage.analysis == "consolidation" for stage in case.stages)
     for index in drains.wet_strata(case) if case.strata and case.ground_model != "springs" else ():
         if flows and permeability(case, index) is None:
@@ -57,8 +52,12 @@ def stage_problems(case: Case) -> Iterator[Problem]:
         yield ("strata",), 'drawdown cannot tell the stratum "base" from the base of the model; rename the stratum'
 
 
+def _stage(case: Case, stage: Stage, before: Site, site: Site) -> list[Finding]:
+    return [*_sequence(case, stage, before, site), *_foundations(case, site), *_analysis(case, stage)]
+
+
 def _sequence(case: Case, stage: Stage, before: Site, site: Site) -> Iterator[Finding]:
-    for name in set(stage.deactivate) - before.active:
+    for name in sorted(set(stage.deactivate) - before.active):
         yield "deactivate", f'"{name}" is not active; activate it in an earlier stage'
     for name, depth in stage.excavate.items():
         if depth < before.dug.get(name, 0.0):

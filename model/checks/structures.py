@@ -8,15 +8,15 @@ import shapely
 
 from cimenta.model import ground
 from cimenta.model.case import TOUCH, Case
+from cimenta.model.checks.findings import Finding, first_faulty_stage, first_round, placed
 from cimenta.model.checks.stability import standing_findings
 from cimenta.model.errors import Problem
 from cimenta.model.foundations import Foundation
 from cimenta.model.loading import default_size, position_of
 from cimenta.model.loads import Load
+from cimenta.model.shapes import ONLY_SHAPE
 from cimenta.model.units import LENGTH, STRESS, UNIT_WEIGHT
 
-Finding = tuple[str, str]
-_ONLY_SHAPE = {"plane_strain": "strip", "axisymmetric": "circle"}
 _STRUCTURAL = ("size", "area", "line_load", "columns", "slab", "moment_x", "moment_y")
 
 
@@ -24,21 +24,19 @@ def structures_of(case: Case) -> list[Foundation]:
     return [foundation for foundation in case.foundations if foundation.is_structure]
 
 
-def structure_problems(case: Case) -> Iterator[Problem]:
-    problems: list[Problem] = []
+def structure_problems(case: Case) -> list[Problem]:
+    return first_round(case, _foundation_problems, _load_problems) or first_faulty_stage(case, standing_findings)
+
+
+def _foundation_problems(case: Case) -> Iterator[Problem]:
     for index, foundation in enumerate(case.foundations):
-        findings = [*_support(case, foundation), *_layout(case, foundation)]
-        problems += [(("foundations", index, key), message) for key, message in findings]
-    for index, load in enumerate(case.loads if not problems else ()):
-        if load.on in {foundation.name for foundation in case.foundations}:
-            problems += [
-                (("loads", index, key), text) for key, text in _load(case, load, case.foundation(load.on or ""))
-            ]
-    yield from problems
-    for index, (stage, (_, site)) in enumerate(zip(case.stages, case.sites, strict=True) if not problems else ()):
-        if findings := list(standing_findings(case, stage, site)):
-            yield from ((("stages", index, key), message) for key, message in findings)
-            break
+        yield from placed(("foundations", index), [*_support(case, foundation), *_layout(case, foundation)])
+
+
+def _load_problems(case: Case) -> Iterator[Problem]:
+    for index, load in enumerate(case.loads):
+        for foundation in (each for each in case.foundations if each.name == load.on):
+            yield from placed(("loads", index), _load(case, load, foundation))
 
 
 def _support(case: Case, foundation: Foundation) -> Iterator[Finding]:
@@ -62,8 +60,8 @@ def _layout(case: Case, foundation: Foundation) -> Iterator[Finding]:
     if foundation.beams and kind != "3d":
         yield "beams", 'beams need kind = "3d"; in a section, use zones of greater thickness'
     for number, zone in enumerate(foundation.zones, 1):
-        if zone.shape != _ONLY_SHAPE.get(kind, zone.shape) or (kind == "axisymmetric" and any(zone.center)):
-            yield "zones", f'zone {number} does not suit kind = "{kind}"; use a "{_ONLY_SHAPE[kind]}" like the base'
+        if zone.shape != ONLY_SHAPE.get(kind, zone.shape) or (kind == "axisymmetric" and any(zone.center)):
+            yield "zones", f'zone {number} does not suit kind = "{kind}"; use a "{ONLY_SHAPE[kind]}" like the base'
         elif zone.footprint(kind).intersection(outline).area < TOUCH:
             yield "zones", f"zone {number} lies outside the base; give its center in the coordinates of the model"
     for (i, first), (j, second) in combinations(enumerate(foundation.zones, 1), 2):
@@ -104,8 +102,8 @@ def _load(case: Case, load: Load, foundation: Foundation) -> Iterator[Finding]:
         yield "line_load", "in a section a wall is a force at a point; give force and at"
     elif load.along and not outline.covers(shapely.LineString(load.along)):
         yield "along", f"part of it {outside}"
-    if load.area and load.area.shape != _ONLY_SHAPE.get(kind, load.area.shape):
-        yield "area", f'kind = "{kind}" holds only a "{_ONLY_SHAPE[kind]}"; use that'
+    if load.area and load.area.shape != ONLY_SHAPE.get(kind, load.area.shape):
+        yield "area", f'kind = "{kind}" holds only a "{ONLY_SHAPE[kind]}"; use that'
     elif load.area and kind == "axisymmetric" and any(load.area.center):
         yield "area", 'kind = "axisymmetric" cannot shift it; remove its center'
     elif load.area and not shapely.Polygon(outline.exterior).buffer(1e-4).covers(load.area.footprint(kind)):

@@ -5,17 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from cimenta.model.case import TOUCH, Case
+from cimenta.model.checks.findings import Finding, placed
 from cimenta.model.domain import domain_of
 from cimenta.model.errors import Problem
 from cimenta.model.wells import Well
-
-Finding = tuple[str, str]
 
 
 def well_problems(case: Case) -> Iterator[Problem]:
     for index, well in enumerate(case.wells):
         findings = list(_layout(case, well)) or [*_place(case, well), *_screen(case, well)] or list(_others(case, well))
-        yield from ((("wells", index, key), message) for key, message in findings)
+        yield from placed(("wells", index), findings)
     if case.wells and not any(stage.analysis in ("seepage", "consolidation") for stage in case.stages):
         yield ("wells",), 'wells act only where water flows; add a stage with analysis = "seepage" or "consolidation"'
 

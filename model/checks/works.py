@@ -6,16 +6,16 @@ import numpy as np
 import shapely
 
 from cimenta.model.case import TOUCH, Case
+from cimenta.model.checks.findings import Finding, placed
 from cimenta.model.domain import domain_of
 from cimenta.model.errors import Problem
 from cimenta.model.loads import Load
-from cimenta.model.shapes import ENDLESS, Area
+from cimenta.model.shapes import ENDLESS, ONLY_SHAPE, Area
 
-_ONLY_SHAPE = {"plane_strain": "strip", "axisymmetric": "circle"}
 _NO_AXES = {"column": "xy", "plane_strain": "y", "axisymmetric": "xy", "3d": ""}
 
 
-def areas_of(case: Case) -> Iterator[tuple[str, int, Area]]:
+def _areas(case: Case) -> Iterator[tuple[str, int, Area]]:
     for table in ("foundations", "excavations"):
         for index, area in enumerate(getattr(case, table)):
             yield table, index, area
@@ -24,23 +24,20 @@ def areas_of(case: Case) -> Iterator[tuple[str, int, Area]]:
 def shape_problems(case: Case) -> Iterator[Problem]:
     kind = case.model.kind
     lacking = ["xy".index(axis) for axis in _NO_AXES[kind]]
-    for table, index, area in areas_of(case):
+    for table, index, area in _areas(case):
         if kind == "column":
             yield (table, index), 'a column has no plan; use a load with no "on", or another kind of model'
         elif getattr(area, "type", None) == "grid" and kind != "3d":
             yield (table, index, "type"), 'a grid needs kind = "3d"; in a section, use a "mat"'
-        elif area.shape != _ONLY_SHAPE.get(kind, area.shape):
+        elif area.shape != ONLY_SHAPE.get(kind, area.shape):
             yield (
                 (table, index, "shape"),
-                f'kind = "{kind}" holds only a "{_ONLY_SHAPE[kind]}"; use that, or kind = "3d"',
+                f'kind = "{kind}" holds only a "{ONLY_SHAPE[kind]}"; use that, or kind = "3d"',
             )
         elif any(area.center[axis] for axis in lacking):
             yield (table, index, "center"), f'kind = "{kind}" cannot shift a shape that way; use kind = "3d"'
     structures = {foundation.name for foundation in case.foundations if foundation.is_structure}
     for index, load in enumerate(case.loads):
-        if load.on in {pile.name for pile in case.piles}:
-            for key in load.given("size", "area", "line_load", "columns", "slab"):
-                yield ("loads", index, key), "it needs a mat, box or grid; give a pile forces and moments"
         for key in load.given(*(f"force_{axis}" for axis in _NO_AXES[kind])):
             yield ("loads", index, key), f'kind = "{kind}" cannot carry it; remove it, or use kind = "3d"'
         if load.at and any(load.at[axis] for axis in lacking) and load.on not in structures:
@@ -76,10 +73,10 @@ def placement_problems(case: Case) -> Iterator[Problem]:
         if case.strata and probe.depth > case.depth + TOUCH:
             yield ("probes", index, "depth"), "it is below the base of the last stratum; raise it, or add deeper strata"
     for index, load in enumerate(case.loads):
-        yield from ((("loads", index, key), message) for key, message in _load_problems(case, load))
+        yield from placed(("loads", index), _load(case, load))
 
 
-def _load_problems(case: Case, load: Load) -> Iterator[tuple[str, str]]:
+def _load(case: Case, load: Load) -> Iterator[Finding]:
     if load.on not in {foundation.name for foundation in case.foundations if not foundation.is_structure}:
         return
     foundation = case.foundation(load.on or "")

@@ -3,6 +3,7 @@ import random
 import re
 import subprocess
 import sys
+import tempfile
 import tomllib
 from importlib import resources
 from pathlib import Path
@@ -46,6 +47,19 @@ def test_exit_status_tells_bad_input_from_collapse(tmp_path, capsys):
     assert main(["run", str(path), "--out", str(out), "--no-report"]) == 3
     assert json.loads((out / "summary.json").read_text())["status"] == "failed"
     assert cimenta.open_results(out).stage().status == "collapsed"
+
+
+def test_an_unforeseen_error_is_owned_up_to_and_keeps_the_stages(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setattr("cimenta.postprocess.store.ResultWriter.finish", lambda *_: 1 / 0)
+    path, out = tmp_path / "case.toml", tmp_path / "out"
+    stratum = '{ name = "clay", bottom = 5, unit_weight = 16, E = 5000, nu = 0.3 }'
+    path.write_text(f'model = {{ kind = "column" }}\nstrata = [{stratum}]\nstages = [{{ name = "rest" }}]')
+    assert main(["run", str(path), "--out", str(out)]) == 1
+    (log,), printed = tmp_path.glob("cimenta-fault-*"), capsys.readouterr().err
+    assert "a fault of Cimenta" in printed and str(log) in printed and "Traceback" not in printed
+    assert "ZeroDivisionError" in log.read_text()
+    assert list(cimenta.open_results(out / "results.partial.h5").stages) == ["rest"]
 
 
 def test_help_loads_no_numerical_library():

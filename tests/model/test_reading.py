@@ -1,10 +1,14 @@
+import math
+
 import openpyxl
 import pytest
 
 from cimenta import InputError, build_case, load_case
-from cimenta.model.advice import warnings_of
+from cimenta.model.advice import assumptions_of, warnings_of
 from cimenta.model.domain import domain_of
 from cimenta.model.reading import case_from_json, case_to_json
+from cimenta.model.sheets import read_sheet
+from cimenta.model.units import NUMBER
 
 TABLE = "name,bottom [m],unit_weight [t/m3],E [kg/cm2],nu\nlimo café,4.6,1.52,72.6,0.45\narcilla,7.8,1.14,56,0.4\n"
 CASE = 'title = "Ñ"\nstrata = "sondeo ñ.csv"\n[model]\nkind = "column"\n[[stages]]\nname = "rest"\n'
@@ -65,6 +69,16 @@ def test_a_workbook_reads_as_its_csv(tmp_path):
     assert strata_from(tmp_path, b"", case) == strata_from(tmp_path, TABLE.encode())
 
 
+def test_a_cell_shown_as_a_percentage_is_not_divided_twice(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["strain [%]"], [0.005], [0.5], [0.5]):
+        book.active.append(row)
+    book.active["A2"].number_format, book.active["A3"].number_format = "0.0%", '0.0"%"'
+    book.save(tmp_path / "test.xlsx")
+    rows = read_sheet(tmp_path / "test.xlsx", ["strain"])
+    assert [row.quantity("strain", NUMBER) for row in rows] == pytest.approx([0.005] * 3)
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -85,6 +99,14 @@ def test_a_faulty_table_is_refused_by_row_and_column(tmp_path, content, message)
 
 
 PIT = {"name": "pit", "shape": "strip", "width": 6}
+SEEN = {"name": "seen", "value": 1}
+
+
+def drawn_down(case, *soils):
+    case["strata"] = [stratum | soil for stratum, soil in zip(case["strata"], soils, strict=True)]
+    case["stages"][0]["drawdown"] = {"base": 2}
+    case["water"] = {"table": 0, "base": "drained"}
+    return case
 
 
 @pytest.mark.parametrize(
@@ -111,12 +133,48 @@ PIT = {"name": "pit", "shape": "strip", "width": 6}
         (lambda c: c["probes"][0].update(depth=9), "below the base"),
         (lambda c: c["probes"][1].update(name="centre"), "already used"),
         (lambda c: c.update(format=2), "upgrade Cimenta"),
-        (lambda c: c.update(assumed=[{"key": "strata.cley.E"}]), 'did you mean "strata.clay.E"'),
+        (lambda c: c.update(assumed=[{"key": "strata.cley.E"}]), 'did you mean "clay"'),
+        (lambda c: c.update(assumed=[{"key": "foundations.base.center", "range": [0, 1]}]), "several values"),
+        (lambda c: c.update(references=[SEEN | {"result": "stages.load.load_factor"}]), 'analysis = "collapse"'),
+        (lambda c: c.update(references=[SEEN | {"result": "stages.load.pits.pit.inflow"}]), "not in the results"),
+        (lambda c: c.update(vary=[]), "is a sweep file"),
+        (lambda c: drawn_down(c, {"k": 1e-4}, {}), 'give "clay" k'),
+        (lambda c: drawn_down(c, {}, {"drains": True}), 'the base lies under "clay"'),
     ],
 )
 def test_a_faulty_case_is_refused_with_the_cause_and_the_mend(footing, change, message):
     change(footing)
     with pytest.raises(InputError, match=message):
+        build_case(footing)
+
+
+def test_a_drawdown_through_strata_with_no_permeability_says_how_it_is_shared(footing):
+    assert any("equally permeable" in text for text in assumptions_of(build_case(drawn_down(footing, {}, {}))))
+
+
+def test_any_input_can_be_marked_as_assumed(footing):
+    keys = ["methods.strata.clay.su", "foundations.base.center", "foundations.base.center.0"]
+    case = footing | {"methods": {"strata": [{"name": "clay", "su": 20}]}, "assumed": [{"key": key} for key in keys]}
+    assert len(build_case(case).assumed) == 3
+
+
+def test_a_reference_in_a_section_is_per_unit_length(footing):
+    footing["references"] = [SEEN | {"result": "stages.load.foundations.base.force", "value": 1000}]
+    assert build_case(footing | {"units": "lb-ft"}).references[0].value == pytest.approx(14.593903)
+
+
+def test_an_axisymmetric_model_with_a_wall_beyond_its_load_starts_at_the_axis(footing, run_case):
+    footing["model"] = {"kind": "axisymmetric", "mesh": "coarse", "refinement": 0.4}
+    footing["foundations"] = [{"name": "base", "type": "flexible", "shape": "circle", "diameter": 6}]
+    footing["walls"] = [{"name": "ring", "x": 8, "bottom": 3, "thickness": 0.1, "E": 1e7}]
+    assert run_case(footing).stage().values["equilibrium"]["reaction"] == pytest.approx(50 * 9 * math.pi)
+
+
+def test_a_moment_on_an_axisymmetric_pile_is_refused(footing):
+    footing.update(model={"kind": "axisymmetric"}, foundations=[])
+    footing["piles"] = [{"name": "base", "diameter": 0.5, "length": 5, "E": 2e7}]
+    footing["loads"] = [{"name": "weight", "on": "base", "force": 100, "moment_x": 50}]
+    with pytest.raises(InputError, match=r"moment_x: .* cannot carry it"):
         build_case(footing)
 
 

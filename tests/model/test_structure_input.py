@@ -67,6 +67,9 @@ def test_columns_come_from_a_table_in_its_own_units(tmp_path):
     table.write_text("x,y,force\n0,0,5\n1,1,5 kPa\n")
     with pytest.raises(InputError, match="row 3, column force"):
         build_case(case, folder=tmp_path)
+    table.write_text("x,y,force\n0,1,5\n1,,5\n")
+    with pytest.raises(InputError, match="row 3: a column needs x, y"):
+        build_case(case, folder=tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,8 @@ import pytest
 
 from cimenta import InputError, build_case, load_case, run
 from cimenta.cli import main
-from cimenta.model.variation import input_of, with_values
+from cimenta.model.inputs import input_of
+from cimenta.model.variation import needed_stages, with_values
 
 RESULT = "stages.load.probes.top.settlement"
 
@@ -46,6 +47,18 @@ def test_keys_reach_into_lists_and_names_with_dots(footing):
     varied = with_values(case, {"strata.clay 1.5.E": 7000, "foundations.base.center.0": 2.0})
     assert (varied.strata[0].E, varied.foundations[0].center) == (7000, (2.0, 0.0))
     assert case.strata[0].E == 5000
+
+
+@pytest.mark.parametrize(("slope", "names"), [(0, ["dig"]), (1, ["dig", "deeper"])])
+def test_a_side_branch_that_shapes_a_pit_is_not_left_out(footing, slope, names):
+    stages = [
+        {"name": "dig", "excavate": {"pit": 1}},
+        {"name": "margin", "analysis": "safety"},
+        {"name": "deeper", "analysis": "safety", "excavate": {"pit": 3}},
+    ]
+    pit = {"name": "pit", "shape": "strip", "width": 4, "slope": slope}
+    case = build_case(footing(soil={"model": "mohr_coulomb", "su": 40}, excavations=[pit], stages=stages))
+    assert [stage.name for stage in needed_stages(case)] == names
 
 
 @pytest.mark.parametrize(

@@ -150,6 +150,15 @@ def test_only_a_sample_that_ran_to_its_end_is_safe(sweep_file, status, value, ve
     assert verdict_of(plan, Outcome(status, "", {RESULT: value})) == verdict
 
 
+def test_a_limit_on_the_moment_of_a_pile_is_a_whole_moment(tmp_path):
+    pile = '{ name = "p", diameter = 2, length = 30, E = 4e8, springs = { shaft = 1e5, tip = 1e6, lateral = 1e5 } }'
+    case = f'units = "lb-ft"\nmodel = {{ kind = "3d" }}\npiles = [{pile}]\nstages = [{{ name = "s" }}]'
+    (tmp_path / "case.toml").write_text(case)
+    failure = '[Failure]\nresult = "stages.s.piles.p.max_moment"\nAbove = 1000\n'
+    (tmp_path / "sweep.toml").write_text(f'case = "case.toml"\n{failure}[[vary]]\nkey = "piles.p.E"\nvalues = [4e8]')
+    assert load_plan(tmp_path / "sweep.toml").limit == pytest.approx(1.355818)
+
+
 def test_unknown_samples_widen_the_probability():
     assert probability_of(["safe"] * 100)["interval"] == pytest.approx([0, 1 - 0.025**0.01])
     found = probability_of(["failed"] * 90 + ["unknown"] * 10)
