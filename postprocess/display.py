@@ -3,14 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
 
 from cimenta.model.case import Case
-from cimenta.model.fields import DIMENSIONS, FIELDS
+from cimenta.model.fields import FIELDS, dimension_of
 from cimenta.model.record import StageRecord
-from cimenta.model.table import Quantity
-from cimenta.model.units import FORCE, LENGTH, MOMENT_PER_WIDTH, NUMBER, STRESS, TIME, Dimension
+from cimenta.model.units import LENGTH, MOMENT_PER_WIDTH, TIME, Dimension
 
 NOTHING = "–"
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -48,29 +51,27 @@ def number(value: float, digits: int = 4) -> str:
 
 
 def unit_for(case: Case, dimension: Dimension) -> Unit:
-    return Unit("days" if dimension == TIME else dimension.unit(case.units), dimension.size(case.units))
+    name = dimension.unit(case.units)
+    if dimension == MOMENT_PER_WIDTH:  # not to be taken for a force
+        name = f"{name} {LENGTH.unit(case.units)}/{LENGTH.unit(case.units)}"
+    return Unit("days" if dimension == TIME else name, dimension.size(case.units))
 
 
 def length_unit(case: Case) -> Unit:
     return unit_for(case, LENGTH)
 
 
-def result_unit(case: Case, key: str, group: str = "") -> Unit:
-    """The unit of a result, by its last key. Lengths among results are displacements, shown in cm or in.
-
-    A key may have a dimension of its own in one group of the summary.
-    """
-    dimension = DIMENSIONS.get(f"{group}.{key}") or DIMENSIONS.get(key, NUMBER)
-    if dimension == MOMENT_PER_WIDTH:
-        force, length = FORCE.unit(case.units), LENGTH.unit(case.units)
-        return Unit(f"{force} {length}/{length}", dimension.size(case.units))
-    if key in ("inflow", "pit_inflow") and case.model.kind == "plane_strain":  # per unit length of the pit
-        return unit_for(case, Dimension("a discharge per unit length", length=2, time=-1))
+def result_unit(case: Case, key: str, table: str = "") -> Unit:
+    """The unit of a field, or of a key in a table of the summary. Lengths are displacements, shown in cm or in."""
+    dimension = dimension_of(key, case.model.kind, table)
     if dimension == LENGTH:
         return Unit("in", 0.0254) if case.units == "lb-ft" else Unit("cm", 0.01)
-    if dimension == FORCE and case.model.kind == "column":  # a column has unit area
-        return unit_for(case, STRESS)
-    return unit_for(case, Quantity(dimension).dimension_in(case.model.kind))
+    return unit_for(case, dimension)
+
+
+def unit_at(case: Case, path: Sequence[str]) -> Unit:
+    """The unit of the result at a path in the summary, which ends in its key, or in a table, a name and the key."""
+    return result_unit(case, path[-1], path[-3] if len(path) > 2 else "")
 
 
 def label_of(key: str) -> str:
@@ -107,3 +108,8 @@ def trouble_of(stage: StageRecord) -> str:
     what = "COLLAPSED" if stage.status == "collapsed" else "NOT CONVERGED"
     share = stage.values.get("fraction_carried")
     return what if share is None else f"{what}, {min(100 * share, 99.9):.3g}% of the stage carried"
+
+
+def evenly(items: Sequence[Item], most: int) -> list[Item]:
+    """At most so many items, evenly chosen, with the first and the last."""
+    return [items[i] for i in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]

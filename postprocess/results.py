@@ -17,7 +17,8 @@ from cimenta.model.errors import CimentaError, InputError, nearest
 from cimenta.model.mesh import Mesh
 from cimenta.model.reading import case_from_json
 from cimenta.model.record import Snapshot, Solution, StageRecord
-from cimenta.model.worksheet import Worksheet
+from cimenta.model.stages import SIDE_BRANCHES
+from cimenta.model.worksheet import Worksheet, answers_of
 from cimenta.postprocess.grid import grid_of
 from cimenta.postprocess.store import RESULT_FORMAT
 
@@ -52,7 +53,7 @@ class Results:
             "status": "ok" if self.status == "ok" else "failed",
             "unknowns": max((stage.values.get("unknowns", 0) for stage in stages), default=0),
             "stages": {s.name: {"analysis": s.analysis, "status": s.status, **s.values} for s in stages},
-            "methods": {sheet.key: {answer.key: answer.value for answer in sheet.answers} for sheet in self.worksheets},
+            "methods": answers_of(self.worksheets),
             **self.about,
             "warnings": self.about.get("warnings", []) + warnings,
         }
@@ -70,9 +71,8 @@ class Results:
         record = self.stage(stage)
         if time is None:
             return record.fields
-        for snapshot in record.history:
-            if np.isclose(snapshot.time, time, rtol=1e-5, atol=0):
-                return snapshot.fields
+        if snapshot := snapshot_at(record, time):
+            return snapshot.fields
         stored = ", ".join(f"{snapshot.time:g}" for snapshot in record.history) or "none"
         raise InputError(f'{self.path}: stage "{record.name}" has no time of {time:g} days; its times are: {stored}')
 
@@ -87,7 +87,12 @@ class Results:
 
     def sample(self, name: str, points: ArrayLike, stage: str | None = None, time: float | None = None) -> Floats:
         """One field at rows of x, y and depth anywhere in the whole model; NaN where there is no ground."""
-        places = np.asarray(points, dtype=float).reshape(-1, 3)
+        places = np.asarray(points, dtype=float)
+        if places.size and places.shape[-1:] != (3,):
+            raise InputError("points: each needs three numbers; give rows of x, y and depth, with y = 0 in a section")
+        places = places.reshape(-1, 3)
+        if self.mesh.kind == "axisymmetric" and (np.abs(places[:, 1]) > 1e-6).any():
+            raise InputError("points: an axisymmetric model is read at y = 0; give the distance from the axis as x")
         return self.mesh.sample({name: self.field(name, stage, time)}, places, self.stage(stage).active)[name]
 
     def grid(
@@ -130,6 +135,17 @@ class Results:
                 for name, solution in group["solutions"].items()
             },
         )
+
+
+def main_line(results: Results) -> list[StageRecord]:
+    """The stages that follow one from another, without the side branches."""
+    return [stage for stage in results.stages.values() if stage.analysis not in SIDE_BRANCHES]
+
+
+def snapshot_at(stage: StageRecord, time: float) -> Snapshot | None:
+    """The stored time that is nearest to this one, if they agree to five digits."""
+    closest = min(stage.history, key=lambda snapshot: abs(snapshot.time - time), default=None)
+    return closest if closest and np.isclose(closest.time, time, rtol=1e-5, atol=0) else None
 
 
 class _StoredArrays(Mapping[str, Floats]):

@@ -3,30 +3,41 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from importlib import metadata
 from pathlib import Path
 
-import numpy as np
 from matplotlib.figure import Figure
 
+from cimenta.model.arrays import Floats
 from cimenta.model.errors import InputError, nearest
-from cimenta.model.fields import DIMENSIONS
+from cimenta.model.fields import DIMENSIONS, dimension_of
 from cimenta.model.record import StageRecord
-from cimenta.postprocess.display import NOTHING, Unit, heading_of, label_of, length_unit, result_unit, trouble_of
-from cimenta.postprocess.figures.recipes import Picture
+from cimenta.model.stages import SIDE_BRANCHES
+from cimenta.postprocess.display import (
+    NOTHING,
+    Unit,
+    column_names,
+    heading_of,
+    label_of,
+    length_unit,
+    result_unit,
+    trouble_of,
+    unit_at,
+)
+from cimenta.postprocess.figures.history import track_of
+from cimenta.postprocess.figures.picture import Picture
 from cimenta.postprocess.figures.structure_diagrams import line_figure
-from cimenta.postprocess.figures.style import add_legend, house_style, new_figure
-from cimenta.postprocess.figures.time_curves import main_line
-from cimenta.postprocess.files import OwnFolder, slug
+from cimenta.postprocess.figures.style import add_legend, new_figure
+from cimenta.postprocess.files import slug
 from cimenta.postprocess.language import speaking
 from cimenta.postprocess.paths import value_at
 from cimenta.postprocess.report.blocks import Block, Cell, Grid, Section, Text, numeric
-from cimenta.postprocess.report.page import Studio, render_page
+from cimenta.postprocess.report.page import Page
 from cimenta.postprocess.results import Results
 from cimenta.postprocess.spreadsheets import write_table
 from cimenta.postprocess.structures import Pieces, focus_of, parts_of
 
 _OF_PROBES = ("settlement", "ux", "uy", "excess_pore_pressure", "contact_pressure", "moment_x", "moment_y")
+_OF_FAILURE = ("load_factor", "failure_pressure", "factor_of_safety", "lower_bound", "upper_bound")
 
 
 @dataclass(frozen=True)
@@ -83,22 +94,16 @@ class SideBySide:
             self.cautions.append("Forces are per unit length only in plane strain, so they are left out.")
 
     def rows(self, records: Sequence[StageRecord]) -> Iterator[Row]:
-        """The results that at least two runs hold, and that are not zero in all."""
-        paths: dict[tuple[str, ...], None] = {}
-        for values in (record.values for record in records):
-            paths |= {(key,): None for key in values if key in DIMENSIONS}
-            for group, entries in values.items():
-                for name, entry in entries.items() if isinstance(entries, dict) else ():
-                    keys = entry if isinstance(entry, dict) else ()
-                    paths |= {(group, name, key): None for key in keys if group != "probes" or key in _OF_PROBES}
-        for path in sorted(paths, key=lambda path: path[:-1]):
-            found, group = [value_at(record.values, path) for record in records], path[0] * (len(path) > 1)
-            units = {
-                result_unit(self.case.model_copy(update={"model": run.case.model}), path[-1], group)
-                for run in self.runs.values()
-            }
-            if len(units) == 1 and len(found) - found.count(None) > 1 and any(abs(each or 0) > 1e-7 for each in found):
-                yield Row(f'{group.removesuffix("s")} "{path[1]}"' if group else "stage", path[-1], units.pop(), found)
+        """The results that at least two runs hold in one dimension, and that are not zero in all."""
+        for path in sorted(
+            dict.fromkeys(path for each in records for path in _paths(each)), key=lambda path: path[:-1]
+        ):
+            found, table = [value_at(record.values, path) for record in records], path[0] * (len(path) > 1)
+            dimensions = {dimension_of(path[-1], run.case.model.kind, table) for run in self.runs.values()}
+            known = [value for value in found if value is not None]
+            if len(dimensions) == 1 and len(known) > 1 and max(map(abs, known)) > 1e-7:
+                owner = f'{table.removesuffix("s")} "{path[1]}"' if table else "stage"
+                yield Row(owner, path[-1], unit_at(self.case, path), found)
 
     def lines(self) -> Iterator[str]:
         """The tables as text."""
@@ -123,17 +128,12 @@ class SideBySide:
                 for row in self.rows(records)
             ],
         )
-        studio = Studio(OwnFolder(folder / "figures"))
-        studio.folder.clear()
         about = [[label, run.case.title or NOTHING, run.case.ground_model] for label, run in self.runs.items()]
         sections = [Section("Runs", [Grid("", ["Run", "Title", "Ground"], about), *self._histories()], "runs")]
         sections += [self._section(i, name, records) for i, (name, records) in enumerate(self.stages.items(), 1)]
         cautions = [Text(caution, "alarm") for caution in self.cautions]
-        with house_style(), speaking(lang, *(run.case for run in self.runs.values()), *self.runs):
-            sections = [studio.develop(section) for section in sections]
-            versions = {"cimenta": metadata.version("cimenta")}
-            page = render_page("Comparison", f"In {self.case.units} units", cautions, sections, versions)
-        (folder / "comparison.html").write_text(page, encoding="utf-8", errors="replace")
+        with speaking(lang, *(run.case for run in self.runs.values()), *self.runs):
+            Page("Comparison", f"In {self.case.units} units", cautions, sections).write(folder / "comparison.html")
         yield folder / "comparison.html"
 
     def _section(self, number: int, name: str, records: Sequence[StageRecord]) -> Section:
@@ -158,12 +158,16 @@ class SideBySide:
 
     def _histories(self) -> Iterator[Picture]:
         for probe in self.case.probes[:6]:
-            tracks = {label: track for label, run in self.runs.items() if len(track := _track(run, probe.name))}
+            having = {
+                label: run for label, run in self.runs.items() if probe.name in column_names(run.case, "settlement")
+            }
+            tracks = {label: track_of(run, probe.name) for label, run in having.items()}
+            tracks = {label: track[track[:, 0] > 0] for label, track in tracks.items() if track[-1, 0] > 0}
             if len(tracks) > 1:
                 caption = "Times count from the start of the first stage."
                 yield Picture(f"time-{slug(probe.name)}", caption, partial(self._history_figure, probe.name, tracks))
 
-    def _history_figure(self, probe: str, tracks: Mapping[str, np.ndarray]) -> Figure:
+    def _history_figure(self, probe: str, tracks: Mapping[str, Floats]) -> Figure:
         figure = new_figure(f'Settlement at "{probe}"', 3.0)
         axes = figure.subplots()
         for label, track in tracks.items():
@@ -175,11 +179,13 @@ class SideBySide:
         return figure
 
 
-def _track(run: Results, probe: str) -> np.ndarray:
-    """Rows of the time and the settlement at a probe, through all the stages that take time."""
-    names, rows = [each.name for each in run.case.probes], [np.empty((0, 2))]
-    for stage in main_line(run) if probe in names else ():
-        if curve := stage.curves.get("time"):
-            times = stage.values["start_time"] + curve["time"]
-            rows.append(np.column_stack([times, curve["settlement"][:, names.index(probe)]])[times > 0])
-    return np.vstack(rows)
+def _paths(record: StageRecord) -> Iterator[tuple[str, ...]]:
+    """What is worth comparing in a stage. Movements and forces at failure depend on where the solver stopped."""
+    if record.analysis in SIDE_BRANCHES:
+        yield from ((key,) for key in record.values if key in _OF_FAILURE)
+        return
+    for table, entries in record.values.items():
+        yield from [(table,)] * (table in DIMENSIONS)
+        for name, entry in entries.items() if isinstance(entries, dict) else ():
+            keys = entry if isinstance(entry, dict) else ()
+            yield from ((table, name, key) for key in keys if table != "probes" or key in _OF_PROBES)

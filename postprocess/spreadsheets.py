@@ -1,6 +1,7 @@
 """Probes, foundations, curves and profiles as CSV, in the units of the report, which each header names."""
 
 import csv
+import io
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -14,6 +15,7 @@ from cimenta.postprocess.display import column_names, length_unit, result_unit
 from cimenta.postprocess.files import slug, stage_stem
 from cimenta.postprocess.lines import AXES, Line
 from cimenta.postprocess.results import Results
+from cimenta.postprocess.store import replacing
 
 Row = dict[str, Any]
 
@@ -25,13 +27,16 @@ def _cell(value: Any) -> str:
     return "" if value is None or not math.isfinite(value) else f"{value + 0.0:.8g}"
 
 
-def write_table(path: Path, rows: Sequence[Row]) -> Iterator[Path]:
-    if rows:
-        headers = list(dict.fromkeys(header for row in rows for header in row))
-        with path.open("w", newline="", encoding="utf-8-sig") as file:  # the mark tells Excel the encoding
-            writer = csv.writer(file, quoting=csv.QUOTE_ALL if _has_separator(rows) else csv.QUOTE_MINIMAL)
-            writer.writerows(map(_cell, line) for line in [headers, *(map(row.get, headers) for row in rows)])
-        yield path
+def write_table(path: Path, rows: Sequence[Row]) -> list[Path]:
+    """Rows by their headers. Returns the path, or nothing if there are no rows to write."""
+    if not rows:
+        return []
+    headers, text = list(dict.fromkeys(header for row in rows for header in row)), io.StringIO()
+    writer = csv.writer(text, quoting=csv.QUOTE_ALL if _has_separator(rows) else csv.QUOTE_MINIMAL)
+    writer.writerows(map(_cell, line) for line in [headers, *(map(row.get, headers) for row in rows)])
+    with replacing(path) as stream:
+        stream.write(text.getvalue().encode("utf-8-sig", errors="replace"))  # the mark tells Excel the encoding
+    return [path]
 
 
 def _has_separator(rows: Sequence[Row]) -> bool:
@@ -92,6 +97,7 @@ def export_tables(
             | {group.removesuffix("s"): name}
             | (places[name] if group == "probes" else {})
             | _quantities(results, entry or {}, group=group)
+            | {key: text for key, text in (entry or {}).items() if isinstance(text, str)}
             for stage in stages
             for time, values in _moments(stage)
             for name, entry in values.get(group, {}).items()

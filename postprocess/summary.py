@@ -5,11 +5,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from cimenta.model.case import MEMBER_TABLES, Case
-from cimenta.model.fields import DIMENSIONS
+from cimenta.model.case import MEMBER_TABLES
 from cimenta.model.record import StageRecord
 from cimenta.model.stages import SIDE_BRANCHES
-from cimenta.postprocess.display import Unit, label_of, result_unit
+from cimenta.postprocess.display import label_of, unit_at
 from cimenta.postprocess.paths import Path, split_path, value_at
 from cimenta.postprocess.results import Results
 from cimenta.postprocess.store import replacing
@@ -21,12 +20,6 @@ _HEADLINES = ("max_moment", "max_deflection", "max_wall_moment", "strut_force", 
 def write_summary(results: Results) -> None:
     with replacing(results.path.with_name("summary.json")) as stream:
         stream.write(json.dumps(results.summary, indent=1, allow_nan=False).encode() + b"\n")
-
-
-def unit_at(case: Case, path: Path) -> Unit:
-    """The unit of the result at a path. A few keys have another meaning in one table."""
-    in_table = ".".join(path[-3::2])
-    return result_unit(case, in_table if in_table in DIMENSIONS else path[-1])
 
 
 def error_at(results: Results, path: Path) -> float | None:
@@ -81,7 +74,7 @@ def stage_lines(results: Results, record: StageRecord) -> Iterator[str]:
         for table in ("probes", *MEMBER_TABLES, "pits"):
             for name, entry in values.get(table, {}).items():
                 if findings := ", ".join(_findings(results, (*stage, table, name), entry)):
-                    yield f"  {table[:-1]} {name}: {findings}"
+                    yield f'  {table[:-1]} "{name}": {findings}'
         key, sign = ("max_heave", -1) if values["max_heave"] > values["max_settlement"] else ("max_settlement", 1)
         yield f"  largest movement: {_movement(results, (*stage, key), sign * values[key])}"
 

@@ -93,8 +93,7 @@ def _colours(name: str, levels: Floats) -> Floats:
     steps = np.linspace(0.0, 1.0, len(levels) - 1)
     if FIELDS[name].dimension != NUMBER:
         return colormaps["YlGnBu"](0.03 + 0.8 * steps)
-    colours = colormaps["PuBu" if name == "tension" else "YlOrRd"](
-        0.05 + (0.9 if name == "mechanism_shear" else 0.68) * steps
-    )
+    darkest = 0.9 if name == "mechanism_shear" else 0.68
+    colours = colormaps["PuBu" if name == "tension" else "YlOrRd"](0.05 + darkest * steps)
     colours[0] = (0.965, 0.965, 0.965, 1.0)
     return colours

@@ -13,7 +13,7 @@ from cimenta.model.arrays import Floats
 from cimenta.model.errors import InputError
 from cimenta.postprocess.display import label_of, length_unit
 from cimenta.postprocess.figures.colours import Scale, scale_of
-from cimenta.postprocess.figures.outlines import draw_frame, limits_of
+from cimenta.postprocess.figures.frame import draw_frame, limits_of
 from cimenta.postprocess.figures.patch import Patch, patch_of
 from cimenta.postprocess.figures.scene import Scene, View
 from cimenta.postprocess.figures.style import INK, new_figure

@@ -1,5 +1,8 @@
 """The curves of stages that fail the ground: load and settlement, strength reduction, and the closing of bounds."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -7,16 +10,20 @@ from matplotlib.ticker import MaxNLocator
 from cimenta.model.record import StageRecord
 from cimenta.postprocess.comparisons import comparisons_of
 from cimenta.postprocess.display import Unit, heading_of, number, result_unit, trouble_of
+from cimenta.postprocess.figures.picture import Picture
 from cimenta.postprocess.figures.style import ALARM, INK, SERIES, add_legend, new_figure, short
 from cimenta.postprocess.language import say
 from cimenta.postprocess.results import Results
 
 
 def _matching_bounds(results: Results, stage: StageRecord) -> StageRecord | None:
-    """A bounds stage that scales the same loads on the same site."""
-    problems = {}
-    for entry, (_, site) in zip(results.case.stages, results.case.sites, strict=True):
-        problems[entry.name] = set(entry.scaled_loads), site.active - set(entry.scaled_loads), site.dug
+    """A bounds stage that scales the same loads on the same site, with the same water and the same strengths."""
+    case, problems = results.case, {}
+    has_friction = bool(case.water) and any(stratum.given("phi", "M") for stratum in case.strata)
+    for entry, (_, site) in zip(case.stages, case.sites, strict=True):
+        loads = set(entry.scaled_loads)
+        undrained = has_friction and entry.analysis == "collapse" and case.drainage_at_failure(entry) == "undrained"
+        problems[entry.name] = loads, site.active - loads, site.dug, site.conditions, undrained
     bounded = [other for other in results.stages.values() if other.analysis == "bounds" and other.status == "ok"]
     return next((other for other in bounded if problems[other.name] == problems[stage.name]), None)
 
@@ -106,3 +113,16 @@ def refinement_figure(results: Results, stage: StageRecord) -> Figure:
     axes.grid()
     add_legend(figure, axes)
     return figure
+
+
+CURVES = {
+    "load": (load_figure, "Each point is a state in equilibrium."),
+    "reduction": (reduction_figure, "The strength is divided by the factor until the ground fails."),
+    "refinement": (refinement_figure, "Each pass refines the mesh where the two bounds disagree."),
+}
+
+
+def failure_pictures(results: Results, stage: StageRecord) -> Iterator[Picture]:
+    for name, (draw, caption) in CURVES.items():
+        if name in stage.curves and len(next(iter(stage.curves[name].values()))):
+            yield Picture(name, caption, partial(draw, results, stage))

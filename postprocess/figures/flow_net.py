@@ -10,10 +10,10 @@ from scipy.spatial import KDTree
 from cimenta.model.arrays import Floats
 from cimenta.postprocess.display import length_unit
 from cimenta.postprocess.figures.contours import ground_patch, panel_height
-from cimenta.postprocess.figures.outlines import draw_frame
+from cimenta.postprocess.figures.frame import draw_frame
 from cimenta.postprocess.figures.scene import Scene, View
 from cimenta.postprocess.figures.style import ALARM, INK, WATER, add_legend, new_figure
-from cimenta.postprocess.figures.water_works import wells_on
+from cimenta.postprocess.figures.water_outlines import wells_on
 
 _CHANNELS, _STEPS, _NEAREST = 12, 1200, 60
 

@@ -1,6 +1,6 @@
 """The forces in piles with depth, and their share of the load against time."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 import numpy as np
@@ -10,10 +10,10 @@ from cimenta.model.arrays import Floats
 from cimenta.model.piles import Pile
 from cimenta.model.record import StageRecord
 from cimenta.postprocess.display import length_unit, result_unit, trouble_of
-from cimenta.postprocess.figures.profiles import draw_depth_axis
+from cimenta.postprocess.figures.frame import draw_depth_axis
+from cimenta.postprocess.figures.picture import Picture
 from cimenta.postprocess.figures.style import ALARM, GREY, SERIES, add_legend, new_figure, short
-from cimenta.postprocess.figures.time_curves import main_line
-from cimenta.postprocess.results import Results
+from cimenta.postprocess.results import Results, main_line
 
 _AXIAL = {"settlement": "Settlement", "shaft_friction": "Friction, upward", "axial_force": "Compression"}
 _LATERAL = {"u{}": "Movement", "pile_shear_{}": "Shear force", "pile_moment_{}": "Bending moment"}
@@ -77,24 +77,17 @@ def share_figure(results: Results, stages: list[StageRecord]) -> Figure:
     return figure
 
 
-def pile_pictures(results: Results, stage: StageRecord) -> Iterator[tuple[str, str, Callable[[], Figure]]]:
+def pile_pictures(results: Results, stage: StageRecord) -> Iterator[Picture]:
     for number, pile in enumerate(results.case.piles, 1):
-        table = stage.curves.get(f"piles_{number}", {})
+        table, draw = stage.curves.get(f"piles_{number}", {}), partial(depth_figure, results, stage, pile)
         if table and np.abs(table["axial_force"]).max() > 1e-4:
             caption = "Movements count from the placing of the piles. Friction is negative where it drags them down."
-            yield f"piles-{number}", caption, partial(depth_figure, results, stage, pile, _AXIAL)
+            yield Picture(f"piles-{number}", caption, partial(draw, _AXIAL))
         for axis in "xy":
             if np.abs(table.get(f"pile_moment_{axis}", 0.0)).max() > 1e-2:
                 columns = {key.format(axis): f"{label}, {axis}" for key, label in _LATERAL.items()}
-                yield (
-                    f"piles-{number}-{axis}",
-                    f"Bending along {axis}.",
-                    partial(depth_figure, results, stage, pile, columns),
-                )
+                yield Picture(f"piles-{number}-{axis}", f"Bending along {axis}.", partial(draw, columns))
     timed = [each for each in main_line(results) if "foundation_pile_force" in each.curves.get("time", {})]
     if timed and stage is timed[-1] and np.isfinite(stage.curves["time"]["foundation_pile_force"]).any():
-        yield (
-            "pile-share",
-            "The ground under the base and beside it bears the rest.",
-            partial(share_figure, results, timed),
-        )
+        caption = "The ground under the base and beside it bears the rest."
+        yield Picture("pile-share", caption, partial(share_figure, results, timed))

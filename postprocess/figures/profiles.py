@@ -4,34 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cimenta.model.arrays import Floats
-from cimenta.model.case import Case
 from cimenta.postprocess.display import heading_of, label_of, length_unit, result_unit
 from cimenta.postprocess.figures.contours import Limits
-from cimenta.postprocess.figures.outlines import name_strata
+from cimenta.postprocess.figures.frame import draw_depth_axis
 from cimenta.postprocess.figures.scene import Scene
-from cimenta.postprocess.figures.style import GREY, WATER, add_legend, new_figure, short
+from cimenta.postprocess.figures.style import GREY, add_legend, new_figure, short
 from cimenta.postprocess.lines import AXES, Line
-
-
-def draw_depth_axis(panels: Sequence[Axes], case: Case, deepest: float | None = None) -> None:
-    """Depth down the first panel, the strata across all, and their names beside the last."""
-    unit, deepest = length_unit(case), deepest or case.depth
-    for axes in panels:
-        axes.set_ylim(deepest / unit.size, 0.0)
-        axes.grid(axis="x")
-        axes.locator_params(axis="x", nbins=max(4, 9 // len(panels)))
-        for boundary in () if case.terrain else case.boundaries[1:-1]:
-            axes.axhline(boundary / unit.size, color=GREY, linewidth=0.5)
-        if case.water and case.water.table < case.depth:
-            table = case.water.table / unit.size
-            axes.axhline(table, color=WATER, linewidth=0.9, linestyle=(0, (6, 2)))
-            axes.plot(0.93, table, marker=7, color=WATER, transform=axes.get_yaxis_transform(), clip_on=False)
-    panels[0].set_ylabel(unit.heading("Depth"))
-    name_strata(panels[-1], case, deepest)
 
 
 def _read(scene: Scene, names: Sequence[str], line: Line) -> tuple[Floats, dict[str, Floats]]:

@@ -11,8 +11,10 @@ from cimenta.model.case import Case
 from cimenta.model.domain import works_corners
 from cimenta.model.errors import InputError, nearest
 from cimenta.model.mesh import Mesh
+from cimenta.model.record import StageRecord
+from cimenta.model.shapes import ENDLESS
 from cimenta.model.stages import Site
-from cimenta.postprocess.display import duration, length_unit, trouble_of
+from cimenta.postprocess.display import duration, evenly, length_unit, trouble_of
 from cimenta.postprocess.grid import images_of, reflect, vector_of
 from cimenta.postprocess.lines import AXES, bounds_of
 from cimenta.postprocess.results import Results
@@ -29,6 +31,17 @@ class View:
     def axes(self) -> list[int]:
         """The figure's horizontal and vertical axes."""
         return [axis for axis in range(3) if axis != self.axis]
+
+    def crossings(self, shape: shapely.Geometry) -> list[Floats]:
+        """The ends of each stretch of a section's horizontal axis that meets a shape in plan; equal, at a point."""
+        ends = np.full((2, 2), self.at or 0.0)
+        ends[:, self.axes[0]] = -2 * ENDLESS, 2 * ENDLESS
+        parts = shapely.get_parts(shape.intersection(shapely.LineString(ends)))
+        return [np.array(part.bounds)[self.axes[0] :: 2] for part in parts if not part.is_empty]
+
+    def stretches(self, area: shapely.Geometry) -> list[Floats]:
+        """Those crossings of an area that have a length."""
+        return [ends for ends in self.crossings(area) if ends[1] > ends[0]]
 
     def describe(self, scene: "Scene") -> str:
         if scene.mesh.kind != "3d":
@@ -158,3 +171,14 @@ def scene_of(
         active, moment = np.ones(len(mesh.cells), dtype=bool), f"{moment}, {solution} bound"
         window = np.clip(window, *bounds_of(mesh))
     return Scene(case, mesh, active, site, fields, window, moment, trouble_of(record))
+
+
+def timed_scenes(results: Results, stage: StageRecord, most: int) -> tuple[list[Scene], list[str]]:
+    """The stage at its stored times and at its end, with each time in words."""
+    times: list[float | None] = [snapshot.time for snapshot in stage.history]
+    end = stage.values.get("end_time", 0.0) - stage.values.get("start_time", 0.0)
+    if not stage.history or end > stage.history[-1].time * (1 + 1e-6):
+        times.append(None)
+    times = evenly(times, most)
+    scenes = [scene_of(results, stage.name, time) for time in times]
+    return scenes, [duration(end if time is None else time) for time in times]

@@ -1,11 +1,9 @@
 """Walls, struts, cracks and neighbours, drawn over any section or plan."""
 
 import numpy as np
-import shapely
 from matplotlib.axes import Axes
 
 from cimenta.model.arrays import Floats
-from cimenta.model.shapes import ENDLESS
 from cimenta.postprocess.display import length_unit
 from cimenta.postprocess.figures.scene import Scene, View
 from cimenta.postprocess.figures.style import ALARM, GREY, INK, short
@@ -16,22 +14,14 @@ def _whole(scene: Scene, points: Floats) -> list[Floats]:
     return [points, points * np.where(np.arange(points.shape[-1]), 1, -1)][: 1 + (scene.mesh.kind == "axisymmetric")]
 
 
-def _cut(view: View, shape: shapely.Geometry) -> list[Floats]:
-    """Each stretch of a section's horizontal axis that meets a shape in plan."""
-    ends = np.full((2, 2), view.at or 0.0)
-    ends[:, view.axes[0]] = -2 * ENDLESS, 2 * ENDLESS
-    parts = shapely.get_parts(shape.intersection(shapely.LineString(ends)))
-    return [np.array(part.bounds)[view.axes[0] :: 2] for part in parts if not part.is_empty]
-
-
 def draw_shoring(axes: Axes, scene: Scene, view: View, labels: bool) -> None:
-    """An overlay. Struts that cross a section are dots."""
+    """Struts that cross a section are dots."""
     case, kind, size = scene.case, scene.mesh.kind, length_unit(scene.case).size
     for traces, colour, width in ((case.walls, INK, 2.4), (case.cracks, ALARM, 1.2)):
         for trace in (each for each in traces if each.name in scene.site.active):
             lines = [trace.line(kind)]
             if view.axis < 2:
-                places = np.array([end for ends in _cut(view, trace.outline(kind)) for end in set(ends)])
+                places = np.array([end for ends in view.crossings(trace.outline(kind)) for end in set(ends)])
                 lines = [line for x in places for line in _whole(scene, np.array([[x, 0.0], [x, trace.bottom]]))]
             for line in lines:
                 axes.plot(*line.T / size, color=colour, linewidth=width, solid_capstyle="butt", zorder=5)
@@ -47,7 +37,9 @@ def draw_shoring(axes: Axes, scene: Scene, view: View, labels: bool) -> None:
         outlines = [neighbour.ring(kind)]
         if view.axis < 2:
             depths = [-0.06 * scene.window[1, 2]] * 2 + [neighbour.depth] * 2
-            outlines = [np.column_stack([ends[[0, 1, 1, 0]], depths]) for ends in _cut(view, neighbour.footprint(kind))]
+            outlines = [
+                np.column_stack([ends[[0, 1, 1, 0]], depths]) for ends in view.crossings(neighbour.footprint(kind))
+            ]
         for outline in outlines:
             axes.fill(*outline.T / size, fill=False, edgecolor=GREY, hatch="////" * (view.axis < 2), zorder=5)
             if labels:

@@ -1,5 +1,8 @@
 """Drawings of the model and its mesh, which need no results."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
@@ -11,9 +14,9 @@ from cimenta.model.stages import Site
 from cimenta.model.units import STRESS
 from cimenta.postprocess.display import length_unit, unit_for
 from cimenta.postprocess.figures.contours import draw_edges, ground_patch, panel_height
-from cimenta.postprocess.figures.outlines import draw_frame
-from cimenta.postprocess.figures.profiles import draw_depth_axis
-from cimenta.postprocess.figures.scene import Scene, View, window_of
+from cimenta.postprocess.figures.frame import draw_depth_axis, draw_frame
+from cimenta.postprocess.figures.picture import Picture
+from cimenta.postprocess.figures.scene import SURFACE, Scene, View, window_of
 from cimenta.postprocess.figures.style import INK, SERIES, WATER, add_legend, new_figure
 
 _EARTH = ("#e9dcb9", "#c9d6c0", "#dcc3a5", "#c5d0dc", "#efe6a8", "#d6c6cf", "#b9c9a8", "#d9d4c7")
@@ -50,7 +53,9 @@ def at_rest_figure(case: Case) -> Figure:
     depths = ground.breaks(case)
     down = depths / length_unit(case).size
     for i in range(len(case.strata)):
-        axes.axhspan(*np.array(case.boundaries[i : i + 2]) / length_unit(case).size, color=_EARTH[i % 8], alpha=0.4)
+        axes.axhspan(
+            *np.array(case.boundaries[i : i + 2]) / length_unit(case).size, color=_EARTH[i % len(_EARTH)], alpha=0.4
+        )
     axes.plot(ground.overburden(case, depths) / unit.size, down, color=INK, gid="Total vertical")
     if case.water:
         axes.plot(
@@ -65,3 +70,26 @@ def at_rest_figure(case: Case) -> Figure:
     draw_depth_axis([axes], case)
     add_legend(figure, axes)
     return figure
+
+
+def model_pictures(case: Case, mesh: Mesh) -> Iterator[Picture]:
+    if not len(mesh.cells):
+        return
+    if mesh.kind != "column":
+        scene = site_scene(case, mesh)
+        caption = "The strata, with every pit at its deepest and every foundation in place."
+        yield Picture("model", caption, partial(site_figure, scene, scene.sections[0], False))
+    if not case.terrain:
+        yield Picture("at-rest", "The state from which the first stage starts.", partial(at_rest_figure, case))
+
+
+def mesh_pictures(case: Case, mesh: Mesh) -> Iterator[Picture]:
+    if mesh.kind == "column" or not len(mesh.cells):
+        return
+    scene = site_scene(case, mesh)
+    section = scene.sections[0]
+    yield Picture("mesh", "The mesh near the works.", partial(site_figure, scene, section, True))
+    if mesh.kind == "3d":
+        yield Picture("mesh-plan", "The mesh near the works, from above.", partial(site_figure, scene, SURFACE, True))
+    if not np.allclose(scene.window, scene.uncropped().window):
+        yield Picture("mesh-whole", "The whole model.", partial(site_figure, scene.uncropped(), section, True))

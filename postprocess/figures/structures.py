@@ -1,6 +1,6 @@
 """Contours on the slabs and walls of a structure, and the choice of its pictures for a report."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -18,10 +18,10 @@ from cimenta.model.loading import spreads_of
 from cimenta.model.record import Solution, StageRecord
 from cimenta.postprocess.display import label_of, length_unit, number, result_unit, trouble_of
 from cimenta.postprocess.figures.colours import scale_of
+from cimenta.postprocess.figures.picture import Picture
 from cimenta.postprocess.figures.structure_diagrams import beams_figure, frame_figure, line_figure
 from cimenta.postprocess.figures.style import INK, new_figure
-from cimenta.postprocess.figures.time_curves import main_line
-from cimenta.postprocess.results import Results
+from cimenta.postprocess.results import Results, main_line
 from cimenta.postprocess.structures import Pieces, focus_of, own_settlement, parts_of
 
 _OF_WALLS = {
@@ -30,7 +30,6 @@ _OF_WALLS = {
     "normal_x": "Compression along the wall",
     "normal_xy": "Shear in its plane",
 }
-Drawing = tuple[str, str, Callable[[], Figure]]
 
 
 def _contours(axes: Axes, case: Case, places: Floats, cells: Indices, values: Floats, name: str, label: str) -> None:
@@ -79,7 +78,7 @@ def plan_figure(
     return figure
 
 
-def wall_figure(case: Case, solution: Solution, worst: str, title: str, trouble: str = "") -> Figure:
+def elevation_figure(case: Case, solution: Solution, worst: str, title: str, trouble: str = "") -> Figure:
     """The elevation of the wall in which a field is largest."""
     walls, unit = Pieces.of(solution), length_unit(case)
     corners = walls.points[walls.cells]
@@ -104,7 +103,7 @@ def wall_figure(case: Case, solution: Solution, worst: str, title: str, trouble:
     return figure
 
 
-def _drawings(case: Case, stage: StageRecord, foundation: Foundation, fully: bool) -> Iterator[Drawing]:
+def _pictures(case: Case, stage: StageRecord, foundation: Foundation, fully: bool) -> Iterator[Picture]:
     parts, trouble = parts_of(case, stage, foundation), trouble_of(stage)
     base, is_plan, focus = parts["base"], case.model.kind == "3d", focus_of(case, foundation)
 
@@ -124,28 +123,22 @@ def _drawings(case: Case, stage: StageRecord, foundation: Foundation, fully: boo
     for part, what, wanted in slabs if is_plan else ():
         if part in parts and (names := [name for name in wanted if name in parts[part].fields]):
             draw = partial(plan_figure, case, foundation, parts[part], names, title(what), trouble)
-            yield (
-                f"{part}-{names[0]}",
-                f"Contact pressure is total. {sign}" if "contact_pressure" in names else sign,
-                draw,
-            )
+            caption = f"Contact pressure is total. {sign}" if "contact_pressure" in names else sign
+            yield Picture(f"{part}-{names[0]}", caption, draw)
     for axis in ([0, 1] * fully if is_plan else [0]) if foundation.type != "grid" else ():
-        yield f"along-{'xy'[axis]}", "Sagging moments are drawn downwards.", partial(on_line, axis)
+        yield Picture(f"along-{'xy'[axis]}", "Sagging moments are drawn downwards.", partial(on_line, axis))
     if "beams" in parts:
         for name in ("moment", "shear", "torsion")[: 3 if fully else 1]:
             draw = partial(beams_figure, case, Pieces.of(parts["beams"]), [name], title("Beams"), trouble)
-            yield f"beams-{name}", "Positive values are red. " + sign * (name == "moment"), draw
+            yield Picture(f"beams-{name}", "Positive values are red. " + sign * (name == "moment"), draw)
     if "walls" in parts and not is_plan:
         pieces = {name: Pieces.of(part) for name, part in parts.items()}
-        yield (
-            "frame",
-            "Moments lie on the side that they stretch.",
-            partial(frame_figure, case, pieces, title("Frame"), trouble),
-        )
+        draw = partial(frame_figure, case, pieces, title("Frame"), trouble)
+        yield Picture("frame", "Moments lie on the side that they stretch.", draw)
     elif "walls" in parts and fully:
         for worst, what in (("moment_y", "upright moment"), ("normal_xy", "shear in its plane")):
-            draw = partial(wall_figure, case, parts["walls"], worst, title("A wall"), trouble)
-            yield f"wall-{worst}", f"The wall with the largest {what}.", draw
+            draw = partial(elevation_figure, case, parts["walls"], worst, title("A wall"), trouble)
+            yield Picture(f"wall-{worst}", f"The wall with the largest {what}.", draw)
 
 
 def field_figure(case: Case, stage: StageRecord, name: str) -> Figure | None:
@@ -162,12 +155,12 @@ def field_figure(case: Case, stage: StageRecord, name: str) -> Figure | None:
     return None
 
 
-def structure_pictures(results: Results, stage: StageRecord) -> Iterator[Drawing]:
+def structure_pictures(results: Results, stage: StageRecord) -> Iterator[Picture]:
     """All of them for the last working stage and a failed one, and the chief ones for other working stages."""
     working = main_line(results)
     if stage.status != "ok" or any(stage is each for each in working):
         for index, foundation in enumerate(results.case.foundations):
             fully = stage.status != "ok" or stage is working[-1]
             if parts_of(results.case, stage, foundation):
-                for name, caption, draw in _drawings(results.case, stage, foundation, fully):
-                    yield f"foundation{index}-{name}", caption, draw
+                for picture in _pictures(results.case, stage, foundation, fully):
+                    yield replace(picture, name=f"foundation{index}-{picture.name}")

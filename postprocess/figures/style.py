@@ -13,15 +13,18 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.patheffects import withStroke
 from matplotlib.rcsetup import cycler
 from PIL import Image
 
+from cimenta.model.arrays import Floats
 from cimenta.postprocess.figures.lettering import reletter
 from cimenta.postprocess.language import say
 
 WIDTH = 7.0  # inches: the text of an A4 or letter page
 INK, GREY, WATER, ALARM = "#1c2430", "#6b7480", "#1273c4", "#c0182b"
 SERIES = ("#1b5e9b", "#d1641c", "#2a8a5b", "#8a4fa3", "#a6861c", "#3d9db3", "#b5476b", "#5b6470")
+HALO = [withStroke(linewidth=1.8, foreground="white")]  # round text that lies over a field
 
 _MORE_SCRIPTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Arial Unicode MS")  # for letters that DejaVu lacks
 _SETTINGS: dict[Any, Any] = {
@@ -64,8 +67,20 @@ def new_figure(title: str, height: float, trouble: str = "") -> Figure:
     return figure
 
 
+def series_style(index: int) -> dict[str, Any]:
+    """The colour of one line among many, with other dashes each time that the colours run out."""
+    turn, colour = divmod(index, len(SERIES))
+    return {"color": SERIES[colour], "linestyle": ("-", "--", ":", "-.")[turn % 4]}
+
+
 def short(name: str, letters: int = 24) -> str:
     return name if len(name) <= letters else name[: letters - 1] + "…"
+
+
+def add_name(axes: Axes, name: str, place: Floats, offset: tuple[int, int]) -> None:
+    """A user's name beside a place in a drawing, so many points to its right and above it."""
+    text = axes.annotate(short(name), tuple(place), offset, "data", "offset points", path_effects=HALO)
+    text.set(fontsize=6.5, zorder=8, in_layout=False)
 
 
 def add_legend(figure: Figure, axes: Axes) -> None:

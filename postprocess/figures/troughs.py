@@ -20,9 +20,8 @@ from cimenta.postprocess.results import Results
 def _crests(case: Case) -> shapely.Geometry:
     """All that is dug, in plan; in a section, a band 2 m long."""
     crests = [shapely.Polygon(pit.corners_at(case.model.kind, case.floors[pit.name])) for pit in case.excavations]
-    return shapely.clip_by_rect(
-        shapely.union_all(crests), -1e7, *((-1e4, 1e7, 1e4) if case.model.kind == "3d" else (-1, 1e7, 1))
-    )
+    dug = shapely.union_all(crests)
+    return dug if case.model.kind == "3d" else shapely.clip_by_rect(dug, -1e7, -1, 1e7, 1)
 
 
 class Transect:
@@ -59,10 +58,8 @@ def trough_figure(results: Results, stages: Sequence[StageRecord], neighbour: Ne
     case, line = results.case, Transect(results, neighbour)
     length, unit = length_unit(case), result_unit(case, "settlement")
     figure = new_figure("Settlement of the surface" + line.describe(case), 3.1)
-    axes, near = (
-        figure.subplots(),
-        (line.pit[:, None] + np.outer([-1, 1], np.geomspace(2e-3, 0.1, 12) * np.ptp(line.ends))),
-    )
+    axes = figure.subplots()
+    near = line.pit[:, None] + np.outer([-1, 1], np.geomspace(2e-3, 0.1, 12) * np.ptp(line.ends))
     stations = np.unique(np.concatenate([np.linspace(line.ends[0], line.ends[1], 161), near.ravel()]).clip(*line.ends))
     points = line.points(stations)
     outside = ~shapely.intersects_xy(line.crests, *points.T[:2])

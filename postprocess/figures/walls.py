@@ -12,7 +12,7 @@ from cimenta.model.case import Case
 from cimenta.model.record import StageRecord
 from cimenta.model.strut_ends import walls_held
 from cimenta.postprocess.display import heading_of, length_unit, result_unit
-from cimenta.postprocess.figures.profiles import draw_depth_axis
+from cimenta.postprocess.figures.frame import draw_depth_axis
 from cimenta.postprocess.figures.style import ALARM, GREY, INK, WATER, add_legend, new_figure, short
 
 
@@ -21,7 +21,7 @@ def stage_colours(stages: Sequence[StageRecord]) -> Floats:
     return colormaps["viridis"](np.linspace(0.0, 0.88, len(stages))[::-1])
 
 
-def table_at(stage: StageRecord, wall: int, station: int) -> Mapping[str, Floats]:
+def _table_at(stage: StageRecord, wall: int, station: int) -> Mapping[str, Floats]:
     curve = dict(stage.curves[f"wall_{wall}"])
     return {name: values[curve["station"] == station] for name, values in curve.items()}
 
@@ -46,17 +46,22 @@ def _frame(figure: Figure, panels: Sequence[Axes], case: Case, wall: int) -> Non
     add_legend(figure, panels[0])
 
 
+def _draw_stages(axes: Axes, stages: Sequence[StageRecord], values: Floats, depths: Floats, named: bool) -> None:
+    """A row of values for each stage, within their envelope. Only one panel is `named` in the legend."""
+    low, high = values.min(axis=0), values.max(axis=0)
+    axes.fill_betweenx(depths, low, high, color=GREY, alpha=0.18, linewidth=0, gid="Envelope" if named else None)
+    for stage, row, colour in zip(stages, values, stage_colours(stages), strict=True):
+        axes.plot(row, depths, color=colour, linewidth=1.1, gid=stage.name if named else None)
+
+
 def wall_figure(case: Case, stages: Sequence[StageRecord], wall: int, station: int) -> Figure:
     """Deflection, moment and shear in every stage, within their envelopes."""
-    tables = [table_at(stage, wall, station) for stage in stages]
+    tables = [_table_at(stage, wall, station) for stage in stages]
     figure = new_figure(_title(case, wall, tables[0], "Deflection and forces"), 4.0)
     panels, depths = figure.subplots(1, 3, sharey=True), tables[0]["depth"] / length_unit(case).size
     for axes, key in zip(panels, ("deflection", "wall_moment", "wall_shear"), strict=True):
-        values, first = np.array([table[key] for table in tables]) / result_unit(case, key).size, axes is panels[0]
-        low, high = values.min(axis=0), values.max(axis=0)
-        axes.fill_betweenx(depths, low, high, color=GREY, alpha=0.18, linewidth=0, gid="Envelope" if first else None)
-        for stage, row, colour in zip(stages, values, stage_colours(stages), strict=True):
-            axes.plot(row, depths, color=colour, linewidth=1.1, gid=stage.name if first else None)
+        values = np.array([table[key] for table in tables]) / result_unit(case, key).size
+        _draw_stages(axes, stages, values, depths, named=axes is panels[0])
         axes.set_xlabel(heading_of(case, key))
     _frame(figure, panels, case, wall)
     return figure
@@ -70,19 +75,14 @@ def _straightened(values: Floats) -> Floats:
 
 def pressure_figure(case: Case, stages: Sequence[StageRecord], wall: int, station: int) -> Figure:
     """The total pressure on each face in every stage, and the part of the last that is water."""
-    tables, unit = [table_at(stage, wall, station) for stage in stages], result_unit(case, "pressure_behind")
+    tables, unit = [_table_at(stage, wall, station) for stage in stages], result_unit(case, "pressure_behind")
     figure = new_figure(_title(case, wall, tables[0], "Pressure on the faces"), 4.0)
     panels, depths = figure.subplots(1, 2, sharey=True), tables[0]["depth"] / length_unit(case).size
     most = max(table[f"pressure_{side}"].max() for table in tables for side in ("behind", "in_front")) / unit.size
     for axes, side in zip(panels, ("behind", "in_front"), strict=True):
-        values, first = (
-            np.array([_straightened(table[f"pressure_{side}"]) for table in tables]) / unit.size,
-            axes is panels[0],
-        )
-        low, high = values.min(axis=0), values.max(axis=0)
-        axes.fill_betweenx(depths, low, high, color=GREY, alpha=0.18, linewidth=0, gid="Envelope" if first else None)
-        for stage, row, colour in zip(stages, values, stage_colours(stages), strict=True):
-            axes.plot(row, depths, color=colour, linewidth=1.1, gid=stage.name if first else None)
+        values = np.array([_straightened(table[f"pressure_{side}"]) for table in tables]) / unit.size
+        first = axes is panels[0]
+        _draw_stages(axes, stages, values, depths, named=first)
         if case.water:
             water = tables[-1][f"water_{side}"] / unit.size
             axes.plot(water, depths, ":", color=WATER, gid="Pore pressure, last stage" if first else None)

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from cimenta.postprocess.figures.recipes import Picture
+from cimenta.postprocess.figures.picture import Picture
+
+WIDEST = 9  # columns that fit a page
 
 
 @dataclass(frozen=True)

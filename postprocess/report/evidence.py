@@ -1,6 +1,7 @@
 """The results beside what else is known: observations, hand methods, and the spread due to assumed inputs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import zip_longest
 
 from cimenta.model.case import Case
@@ -8,7 +9,7 @@ from cimenta.model.table import Quantity
 from cimenta.model.units import LENGTH, NUMBER, Dimension
 from cimenta.model.worksheet import Answer, Working, Worksheet
 from cimenta.postprocess.comparisons import Comparison, comparison_of, comparisons_of
-from cimenta.postprocess.display import NOTHING, Unit, duration, label_of, result_unit, trouble_of, unit_for
+from cimenta.postprocess.display import NOTHING, Unit, duration, label_of, result_unit, trouble_of, unit_at, unit_for
 from cimenta.postprocess.paths import Path, split_path, value_at
 from cimenta.postprocess.report.blocks import Block, Bullets, Cell, Grid, Section, Text, numeric
 from cimenta.postprocess.report.inputs import span_of
@@ -52,11 +53,11 @@ def references(results: Results) -> Section:
     groups: dict[tuple[Path, Path | None], list[Comparison]] = {}
     for mark in comparisons_of(results):
         if mark.kind != "method" or (mark.path, mark.since) in groups:
-            signed = Comparison(mark.name, mark.kind, mark.value * mark.sign, mark.path, mark.since, note=mark.note)
+            signed = replace(mark, value=mark.value * mark.sign, sign=1.0)
             groups.setdefault((mark.path, mark.since), []).append(signed)
     blocks: list[Block] = []
     for (path, since), marks in groups.items():
-        unit = result_unit(results.case, path[-1])
+        unit = unit_at(results.case, path)
         value = _computed(results, marks[0], unit)[0]
         rows: list[list[Cell | str]] = [
             [Cell("Cimenta", "strong"), "computed", Cell(value.text, f"{value.style} strong"), "", ""]
@@ -71,6 +72,10 @@ def references(results: Results) -> Section:
     return Section("Against observations and hand values", blocks)
 
 
+def _change(end: float | None, base: float | None) -> str:
+    return NOTHING if end is None or not base else f"{end / base - 1:+z.1%}".replace("-", "−")
+
+
 def ranges(results: Results) -> Section:
     summary = results.summary
     tables: dict[Path, list[list[Cell | str]]] = {}
@@ -78,9 +83,9 @@ def ranges(results: Results) -> Section:
         span = span_of(entry["ends"])
         for result, ends in entry["results"].items():
             path = split_path(summary, result)
-            unit, base = result_unit(results.case, path[-1]), None if _doubt(results, path) else value_at(summary, path)
+            unit, base = unit_at(results.case, path), None if _doubt(results, path) else value_at(summary, path)
             values = [Cell("run failed", "alarm") if end is None else numeric(unit.show(end)) for end in ends]
-            moves = [NOTHING if end is None or not base else f"{100 * (end / base - 1):+.1f}%" for end in ends]
+            moves = [_change(end, base) for end in ends]
             row = [entry["key"], span, values[0], numeric(unit.show(base)), values[1], numeric(" to ".join(moves))]
             tables.setdefault(path, []).append(row)
     headings = ["Assumed input", "Range", "At the first end", "As assumed", "At the second end", "Change"]

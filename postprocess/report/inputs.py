@@ -8,16 +8,15 @@ from cimenta.model.mesh import Mesh
 from cimenta.model.table import Table
 from cimenta.model.units import TIME
 from cimenta.postprocess.display import Unit, duration, label_of, length_unit, unit_for
-from cimenta.postprocess.figures.recipes import mesh_pictures, model_pictures
+from cimenta.postprocess.figures.site import mesh_pictures, model_pictures
 from cimenta.postprocess.language import Typed, say
 from cimenta.postprocess.lines import bounds_of
-from cimenta.postprocess.report.blocks import Block, Bullets, Cell, Grid, Section, Text
+from cimenta.postprocess.report.blocks import WIDEST, Block, Bullets, Cell, Grid, Section, Text
 from cimenta.postprocess.results import Results
 
 _SHOWN_ELSEWHERE = ("assumed", "references", "measurements")
 # Defaults that an engineer must know of, and so are listed even when the case does not state them.
 _TELLING_DEFAULTS = {"model", "mesh", "base", "analysis", "unit_weight", "depth", "center", "x", "slope"}
-_WIDEST = 9  # columns that fit a page
 _CELL_NAMES = {
     "line3": "intervals in depth",
     "triangle6": "six-node triangles",
@@ -71,7 +70,7 @@ def _grids(case: Case, title: str, path: str, tables: Sequence[Table]) -> Iterat
     columns = {key: [_cell(case, t, key, place) for t, place in zip(tables, paths, strict=True)] for key in keys}
     first = ["name"] if "name" in columns else []
     keys = [key for key in keys if key != "name" and any(cell.text for cell in columns[key])]
-    parts = -(-len(keys) // _WIDEST)
+    parts = -(-len(keys) // WIDEST)
     for part in range(parts):
         shown = first + keys[len(keys) * part // parts : len(keys) * (part + 1) // parts]
         headings = [Typed(Unit(say(_unit(case, tables[0], key).name), 1.0).heading(key)) for key in shown]

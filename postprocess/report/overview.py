@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from cimenta.model.record import StageRecord
 from cimenta.model.stages import SIDE_BRANCHES
 from cimenta.postprocess.display import NOTHING, duration, number, result_unit, trouble_of
-from cimenta.postprocess.figures.recipes import history_pictures
+from cimenta.postprocess.figures.history import history_pictures
 from cimenta.postprocess.language import Own, Typed
 from cimenta.postprocess.report.blocks import Block, Bullets, Cell, Grid, Section, Text, Tiles, numeric
 from cimenta.postprocess.results import Results
@@ -85,5 +85,10 @@ def warnings(results: Results) -> Section:
 
 
 def notes(results: Results) -> Section:
-    paragraphs = [" ".join(part.split()) if "\n-" not in part else part for part in results.case.notes.split("\n\n")]
+    return notes_section(results.case.notes)
+
+
+def notes_section(typed: str) -> Section:
+    """The user's paragraphs. A list keeps its lines."""
+    paragraphs = [" ".join(part.split()) if "\n-" not in part else part for part in typed.split("\n\n")]
     return Section("Notes", [Text(Typed(text), "notes") for text in map(str.strip, paragraphs) if text])

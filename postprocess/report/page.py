@@ -1,21 +1,24 @@
-"""Putting `report.html` together: a list of sections, whose pictures are also written to `figures/`."""
+"""Pages of sections, whose pictures are also written to `figures/`; and the sections of the report of a run."""
 
 import base64
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from importlib import metadata
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from cimenta.model.errors import CimentaError
-from cimenta.postprocess.figures.recipes import Picture
+from cimenta.postprocess.figures.picture import Picture
 from cimenta.postprocess.figures.style import house_style, image_of
-from cimenta.postprocess.files import OwnFolder, remove_report
+from cimenta.postprocess.files import OwnFolder
 from cimenta.postprocess.language import language, say, speaking
 from cimenta.postprocess.report import accuracy, evidence, inputs, overview, shoring, stages
 from cimenta.postprocess.report.blocks import Section, Text
 from cimenta.postprocess.results import Results
+from cimenta.postprocess.store import replacing
 
 DPI = 180
 KINDS = {"column": "One-dimensional column", "plane_strain": "Plane strain", "axisymmetric": "Axisymmetric", "3d": "3D"}
@@ -47,19 +50,41 @@ class Plate:
     address: str
 
 
-class Studio:
+@dataclass(frozen=True)
+class Page:
+    """A page whose pictures are still to be drawn. Its `verdict` stands first; `versions` default to Cimenta's."""
+
+    title: str
+    subtitle: str
+    verdict: Sequence[Text]
+    sections: Sequence[Section]
+    versions: Mapping[str, str] | None = None
+
+    def write(self, path: Path) -> list[str]:
+        """Write it in the language being spoken, and its pictures in `figures/` beside it. Returns warnings."""
+        studio = _Studio(OwnFolder(path.with_name("figures")))
+        studio.folder.clear()
+        with house_style():
+            sections = [studio.develop(section) for section in self.sections if section.blocks]
+        environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+        environment.filters.update(kind=lambda block: type(block).__name__, say=say)
+        home = files("cimenta.postprocess.report")
+        style, template = ((home / name).read_text(encoding="utf-8") for name in ("page.css", "page.html"))
+        versions = self.versions or {"cimenta": metadata.version("cimenta")}
+        text = environment.from_string(template).render(
+            vars(self), style=style, lang=language(), sections=sections, versions=versions
+        )
+        with replacing(path) as stream:
+            stream.write(text.encode(errors="replace"))
+        return list(dict.fromkeys(studio.warnings))
+
+
+class _Studio:
     """Draws the pictures of sections. One that fails leaves a notice in its place, and costs no other."""
 
     def __init__(self, folder: OwnFolder) -> None:
         self.folder = folder
         self.warnings: list[str] = []
-
-    def section(self, make: Callable[[Results], Section], results: Results) -> Section:
-        try:
-            return self.develop(make(results))
-        except Exception as error:
-            self.warnings.append(f'The part "{make.__name__}" of the report could not be written: {error!r}')
-            return Section(make.__name__.capitalize(), [Text(f"{self.warnings[-1]}.", "alarm")])
 
     def develop(self, block: Any, stem: str = "") -> Any:
         if isinstance(block, Section):
@@ -81,31 +106,17 @@ class Studio:
 
 def write_report(results: Results, lang: str = "en") -> list[str]:
     """Write `report.html` and `figures/` beside the result file. Returns warnings about what is missing."""
-    folder = results.path.parent
-    remove_report(folder)
-    studio = Studio(OwnFolder(folder / "figures"))
     subtitle = (
         f"{KINDS[results.mesh.kind]} analysis in {results.case.units} units. "
         "Settlement, compression and pore pressure are positive."
     )
-    title, versions = results.case.title or "Untitled case", results.about.get("versions", {})
-    with house_style(), speaking(lang, results.case):
-        sections = [section for make in SECTIONS if (section := studio.section(make, results)).blocks]
-        page = render_page(title, subtitle, overview.verdict(results), sections, versions)
-    (folder / "report.html").write_text(page, encoding="utf-8", errors="replace")
-    return list(dict.fromkeys(studio.warnings))
-
-
-def render_page(
-    title: str, subtitle: str, verdict: Sequence[Text], sections: Sequence[Section], versions: Mapping[str, str]
-) -> str:
-    """The HTML of a page whose pictures have been drawn, in the language being spoken."""
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters["kind"] = lambda block: type(block).__name__
-    environment.filters["say"] = say
-    environment.globals["lang"] = language()
-    home = files("cimenta.postprocess.report")
-    style, template = ((home / name).read_text(encoding="utf-8") for name in ("page.css", "page.html"))
-    return environment.from_string(template).render(
-        style=style, title=title, subtitle=subtitle, verdict=verdict, sections=sections, versions=versions
-    )
+    title, sections, warnings = results.case.title or "Untitled case", [], []
+    with speaking(lang, results.case):
+        for make in SECTIONS:
+            try:
+                sections.append(make(results))
+            except Exception as error:  # it costs no other section
+                warnings.append(f'The part "{make.__name__}" of the report could not be written: {error!r}')
+                sections.append(Section(make.__name__.capitalize(), [Text(f"{warnings[-1]}.", "alarm")]))
+        page = Page(title, subtitle, overview.verdict(results), sections, results.about.get("versions"))
+        return warnings + page.write(results.path.with_name("report.html"))

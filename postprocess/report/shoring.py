@@ -8,12 +8,11 @@ import numpy as np
 from cimenta.model.case import Case
 from cimenta.model.neighbours import Neighbour
 from cimenta.model.record import StageRecord
-from cimenta.model.stages import SIDE_BRANCHES
 from cimenta.postprocess.display import NOTHING, heading_of, label_of, result_unit
 from cimenta.postprocess.figures import troughs, walls
-from cimenta.postprocess.figures.recipes import Picture
+from cimenta.postprocess.figures.picture import Picture
 from cimenta.postprocess.report.blocks import Block, Cell, Grid, Section, numeric
-from cimenta.postprocess.results import Results
+from cimenta.postprocess.results import Results, main_line
 
 _MOVEMENTS = ("settlement", "heave", "tilt", "angular_distortion", "horizontal_strain")
 _MOST_STATIONS = 4
@@ -24,11 +23,9 @@ def _movement(case: Case, key: str, value: float | None) -> str:
         return NOTHING
     if key == "angular_distortion":
         return f"1/{1 / value:.0f}" if value > 1e-5 else "0"
-    return (
-        f"{100 * value:.3f}%"
-        if key == "horizontal_strain"
-        else f"{value / result_unit(case, key).size:.{2 + (key == 'tilt')}f}"
-    )
+    if key == "horizontal_strain":
+        return f"{100 * value:z.3f}%"
+    return f"{value / result_unit(case, key).size:z.{3 if key == 'tilt' else 2}f}"
 
 
 def _neighbour(case: Case, stages: Sequence[StageRecord], neighbour: Neighbour) -> Grid:
@@ -41,17 +38,11 @@ def _neighbour(case: Case, stages: Sequence[StageRecord], neighbour: Neighbour) 
             for key, limit in limits.items()
         ]
         rows.append([stage.name, *cells, Cell(values["damage"], "alarm" * ("damage" in values["exceeded"]))])
-    rows.append(
-        [
-            Cell("Limit", "strong"),
-            *(numeric(_movement(case, *each)) for each in limits.items()),
-            neighbour.limits.damage,
-        ]
-    )
+    allowed = [numeric(_movement(case, key, limit)) for key, limit in limits.items()]
+    rows.append([Cell("Limit", "strong"), *allowed, neighbour.limits.damage])
     note = "Since the start of the works; damage after Boscardin and Cording (1989). Values beyond a limit are in red."
-    return Grid(
-        f'Neighbour "{neighbour.name}"', ["Stage", *(heading_of(case, key) for key in limits), "Damage"], rows, note
-    )
+    headings = ["Stage", *(heading_of(case, key) for key in limits), "Damage"]
+    return Grid(f'Neighbour "{neighbour.name}"', headings, rows, note)
 
 
 def _extremes(case: Case, stages: Sequence[StageRecord]) -> Grid:
@@ -83,7 +74,7 @@ def _wall_pictures(case: Case, stages: Sequence[StageRecord]) -> Iterator[Pictur
 
 def shoring(results: Results) -> Section:
     case, blocks = results.case, list[Block]()
-    stages = [s for s in results.stages.values() if s.status == "ok" and s.analysis not in SIDE_BRANCHES]
+    stages = [stage for stage in main_line(results) if stage.status == "ok"]
     if not stages or not (case.walls or case.neighbours):
         return Section("")
     blocks += [_neighbour(case, stages, neighbour) for neighbour in case.neighbours]

@@ -10,6 +10,7 @@ from cimenta.model.units import Dimension
 from cimenta.postprocess.display import (
     NOTHING,
     duration,
+    evenly,
     heading_of,
     label_of,
     length_unit,
@@ -18,11 +19,11 @@ from cimenta.postprocess.display import (
     trouble_of,
     unit_for,
 )
-from cimenta.postprocess.figures.recipes import spread, stage_pictures
+from cimenta.postprocess.figures.recipes import stage_pictures
 from cimenta.postprocess.files import stage_stem
 from cimenta.postprocess.language import Typed, say
 from cimenta.postprocess.paths import value_at
-from cimenta.postprocess.report.blocks import Block, Bullets, Cell, Grid, Section, Text, Tiles, numeric
+from cimenta.postprocess.report.blocks import WIDEST, Block, Bullets, Cell, Grid, Section, Text, Tiles, numeric
 from cimenta.postprocess.report.overview import alarm_of, findings
 from cimenta.postprocess.results import Results
 
@@ -39,7 +40,6 @@ _PROBE_FIELDS = (
     "moment_x",
     "moment_y",
 )
-_WIDEST = 9  # columns that fit a page
 _ALWAYS = ("settlement", "force", "pressure")
 _LOOSE_EQUILIBRIUM, _LOOSE_BALANCE = 0.01, 0.01
 
@@ -71,7 +71,7 @@ def _entries(case: Case, group: str, entries: Mapping[str, Any]) -> Grid:
     headings = [unit.heading(label_of(key)) for key, unit in zip(columns, units, strict=True)]
     cells = [list(map(numeric, unit.column(values))) for unit, values in zip(units, columns.values(), strict=True)]
     note = f"{NOTHING} no ground there" * any(value is None for value in columns.get("settlement", []))
-    if len(columns) > _WIDEST >= len(rows):
+    if len(columns) > WIDEST >= len(rows):
         turned: list[list[Cell | str]] = [[heading, *row] for heading, row in zip(headings, cells, strict=True)]
         return Grid(group.capitalize(), ["", *map(Typed, rows)], turned, note)
     lines: list[list[Cell | str]] = [[name, *(column[i] for column in cells)] for i, name in enumerate(rows)]
@@ -79,7 +79,7 @@ def _entries(case: Case, group: str, entries: Mapping[str, Any]) -> Grid:
 
 
 def _history(case: Case, history: list[dict[str, Any]]) -> Iterator[Grid]:
-    shown = spread(history, 24)
+    shown = evenly(history, 24)
     for key in ("settlement", "excess_pore_pressure"):
         columns = {
             Typed(name + say(" (mean)", own=True) * (group != "probes")): [

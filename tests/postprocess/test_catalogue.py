@@ -17,7 +17,7 @@ SHOWN = (
     *("postprocess/comparisons.py", "classical/worksheets/*.py", "solver/**/*.py", "model/*fields.py"),
     *("app/studies/findings.py", "app/studies/refinement.py", "app/studies/ranges.py"),
 )
-UNSHOWN_FILES = ("postprocess/figures/render.py", "postprocess/figures/request.py")
+UNSHOWN_FILES = ("postprocess/figures/render.py", "postprocess/figures/request.py", "postprocess/figures/plot.py")
 UNSHOWN_CALLS = {"InputError", "Dimension", "TypeVar", "einsum", "filterwarnings", "print", "progress", "tell"}
 UNSHOWN_FUNCTIONS = {"lines"}
 # Elsewhere only these functions are, and whatever they use in the same files.

@@ -13,7 +13,7 @@ def test_flow_lines_share_a_confined_aquifer_equally():
     case = pumped("axisymmetric", 50, [CAP, SAND | {"thickness": 8}], well, {}, analysis="consolidation", duration=1)
     case["model"] |= {"mesh": "coarse", "time_refinement": 0.25}
     with solved(case) as results:
-        figures = {name: draw() for name, _, draw in groundwater_pictures(results, results.stage())}
+        figures = {picture.name: picture.draw() for picture in groundwater_pictures(results, results.stage())}
     assert {"time-well_discharge", "drawdown"} < figures.keys()
     drawn = next(each for each in figures["flow-net-along-x"].axes[0].collections if isinstance(each, LineCollection))
     depths = sorted(line[0, 1] for line in drawn.get_segments())

@@ -1,15 +1,25 @@
-"""Wells and the water in pits, drawn over any section or plan."""
+"""The water table, wells and the water in pits, drawn over any section or plan."""
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
 
 from cimenta.model import pits
 from cimenta.model.arrays import Floats
 from cimenta.model.wells import Well
 from cimenta.postprocess.display import length_unit
 from cimenta.postprocess.figures.scene import Scene, View
-from cimenta.postprocess.figures.style import GREY, INK, WATER, short
+from cimenta.postprocess.figures.style import GREY, INK, WATER, add_name
+
+
+def draw_water_table(axes: Axes, scene: Scene, view: View, labels: bool) -> None:
+    if scene.case.water and view.axis < 2 and scene.case.water.table < scene.window[1, 2]:
+        along = np.linspace(scene.window[0], scene.window[1], 400)[:, view.axes[0]]
+        points = np.full((len(along), 3), view.at or 0.0)
+        points[:, view.axes[0]], points[:, 2] = along, scene.case.water.table
+        points[scene.case.is_dug(scene.site, points)] = np.nan
+        x, depth = points[:, view.axes].T / length_unit(scene.case).size
+        axes.plot(x, depth, color=WATER, linewidth=0.9, linestyle=(0, (6, 2)), zorder=4)
+        axes.plot(x[12], depth[12], marker=7, markersize=6, color=WATER, zorder=4)
 
 
 def wells_on(scene: Scene, view: View, well: Well) -> Floats:
@@ -19,8 +29,8 @@ def wells_on(scene: Scene, view: View, well: Well) -> Floats:
     return plan[np.abs(plan[:, view.axis] - (view.at or 0.0)) < well.radius, view.axes[0]]
 
 
-def draw_water_works(axes: Axes, scene: Scene, view: View, labels: bool) -> None:
-    """An overlay: the wells that work, with their screens, and the water in flooded pits."""
+def draw_wells(axes: Axes, scene: Scene, view: View, labels: bool) -> None:
+    """The wells that work, with their screens."""
     case, kind, size = scene.case, scene.mesh.kind, length_unit(scene.case).size
     for well in (well for well in case.wells if well.name in scene.site.active):
         if view.axis == 2:
@@ -35,12 +45,11 @@ def draw_water_works(axes: Axes, scene: Scene, view: View, labels: bool) -> None
             places, *np.divide(well.screen, size), color=INK, linewidth=2.2, linestyle=(0, (0.6, 0.4)), zorder=6
         )
         if labels and len(places):
-            text = axes.annotate(
-                short(well.name), (places.max(), well.screen[0] / size), (3, -7), "data", "offset points"
-            )
-            text.set(
-                fontsize=6.5, path_effects=[withStroke(linewidth=1.8, foreground="white")], zorder=8, in_layout=False
-            )
+            add_name(axes, well.name, np.array([places.max(), well.screen[0] / size]), (3, -7))
+
+
+def draw_floods(axes: Axes, scene: Scene, view: View, labels: bool) -> None:
+    case, size = scene.case, length_unit(scene.case).size
     if scene.site.flooded and view.axis < 2:
         along, down = np.meshgrid(*np.linspace(scene.window[0], scene.window[1], 400)[:, view.axes].T)
         points = np.full((along.size, 3), view.at or 0.0)

@@ -1,0 +1,106 @@
+"""The one figure that `cimenta plot` is asked for."""
+
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from cimenta.model.errors import InputError, nearest
+from cimenta.model.record import StageRecord
+from cimenta.model.units import TIME
+from cimenta.postprocess.display import label_of
+from cimenta.postprocess.figures.animation import animation_of
+from cimenta.postprocess.figures.contours import contour_figure
+from cimenta.postprocess.figures.cutaway import cutaway_figure
+from cimenta.postprocess.figures.failure_curves import CURVES
+from cimenta.postprocess.figures.history import history_figure
+from cimenta.postprocess.figures.profiles import isochrones_figure, profile_figure
+from cimenta.postprocess.figures.recipes import EXCESS
+from cimenta.postprocess.figures.request import Request, framed, place_of, range_of, stage_of
+from cimenta.postprocess.figures.scene import scene_of, timed_scenes
+from cimenta.postprocess.figures.site import site_figure
+from cimenta.postprocess.figures.structures import field_figure
+from cimenta.postprocess.figures.time_curves import series_figure, settlement_figure
+from cimenta.postprocess.lines import Line, read_value, verticals_of
+from cimenta.postprocess.results import Results, main_line
+
+# The options that each curve heeds.
+_CURVE_OPTIONS = {"time": ("stage", "field", "probe"), "isochrones": ("stage", "field", "probe"), "history": ()}
+
+
+def draw_request(results: Results, request: Request) -> tuple[Figure | bytes, StageRecord, str]:
+    """A figure or the bytes of a GIF; its stage; and what it shows, in a word or two."""
+    if request.curve:
+        return _curve(results, request)
+    request.refuse(("probe",), "without --curve")
+    case, solution = results.case, request.solution
+    time = None if request.time is None else read_value(case, "--time", request.time, TIME)
+    stage = stage_of(results, request, time=time)
+    field = request.field or "settlement"
+    if field not in stage.fields and not solution and (drawn := field_figure(case, stage, field)):
+        unused = ("time", "section", "plan", "cutaway", "profile", "animate", "mesh", "window", "range")
+        request.refuse(unused, "on a structure, which is drawn whole at the end of the stage")
+        return drawn, stage, field
+    if stage.analysis == "bounds" and stage.solutions and solution is None:
+        owners = [name for name, own in stage.solutions.items() if (request.field or "mechanism_shear") in own.fields]
+        solution = next(iter(owners or stage.solutions))
+    scene = scene_of(results, stage.name, time, solution)
+    usual = [EXCESS] * request.animate + ["utilisation", "mechanism_shear", "settlement"]
+    name = request.field or next((name for name in usual if name in scene.fields), "settlement")
+    scene.field(name)
+    where, limits = place_of(scene, request), range_of(scene, request, name)
+    scene = framed(scene.around(name), request, where)
+    if request.animate:
+        request.refuse(("time", "cutaway", "mesh"), "with --animate")
+        if not stage.history:
+            raise InputError(f'stage "{stage.name}" has no stored times to animate; give it times = [...] and run it')
+        scenes = [replace(state, window=scene.window) for state in timed_scenes(results, stage, 500)[0]]
+        return animation_of(scenes, name, where, limits), stage, name
+    if request.cutaway:
+        request.refuse(("mesh",), "with --cutaway")
+        return cutaway_figure(scene, name, limits), stage, name
+    if isinstance(where, Line):
+        request.refuse(("mesh",), "on a profile")
+        return profile_figure(scene, [name], where, limits), stage, name
+    if request.mesh and request.field is None:
+        request.refuse(("range",), "on the mesh alone")
+        return site_figure(scene, where, edges=True), stage, "mesh"
+    return contour_figure(scene, name, where, limits, request.mesh), stage, name
+
+
+def _curve(results: Results, request: Request) -> tuple[Figure, StageRecord, str]:
+    case, curve = results.case, request.curve or ""
+    heeded = ("curve", *_CURVE_OPTIONS.get(curve, ("stage",)))
+    request.refuse(tuple(key for key in vars(request) if key not in heeded), f"with --curve {curve}")
+    probes = {probe.name: probe for probe in case.probes}
+    if request.probe is not None and request.probe not in probes:
+        raise InputError(f'--probe: there is no probe "{request.probe}": {nearest(request.probe, probes)}')
+    if curve == "history":
+        if not probes or not main_line(results):
+            raise InputError("--curve history needs a probe and a stage that is no side branch; add them and run again")
+        return history_figure(results), results.stage(), curve
+    stored = curve if curve in CURVES else "time"
+    stage = stage_of(results, request, stored)
+    if stored not in stage.curves:
+        raise InputError(f'stage "{stage.name}" ({stage.analysis}) has no curve "{curve}"; choose another with --stage')
+    if curve in CURVES:
+        draw, _ = CURVES[curve]
+        return draw(results, stage), stage, curve
+    if curve == "isochrones":
+        name, lines = request.field or EXCESS, dict(list(verticals_of(case, results.mesh).items())[:3])
+        if probe := probes.get(request.probe or ""):
+            lines = {Line(2, (probe.x, probe.y, 0.0)): probe.name}
+        scenes, captions = timed_scenes(results, stage, 15)
+        title = f'{label_of(name)} · stage "{stage.name}"'
+        return isochrones_figure(scenes, captions, name, lines, title), stage, f"isochrones {name}"
+    name = request.field or ("settlement" if probes else "foundation_settlement")
+    columns = [key for key, values in stage.curves["time"].items() if values.ndim > 1 and np.isfinite(values).any()]
+    if name not in columns:
+        raise InputError(f'--field: stage "{stage.name}" has no curve of "{name}": {nearest(name, columns)}')
+    if name != "settlement":
+        request.refuse(("probe",), f"with --field {name}, which is drawn for all")
+        return series_figure(results, stage, name), stage, f"time {name}"
+    present = [key for key in probes if (stage.values.get("probes", {}).get(key) or {}).get("settlement") is not None]
+    if request.probe is not None and request.probe not in present:
+        raise InputError(f'--probe: "{request.probe}" has been dug away in stage "{stage.name}"; choose another')
+    return settlement_figure(results, stage, request.probe or present[0]), stage, "time"
