@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 
 from cimenta.meshing.levels import layers_of, levels_of
-from cimenta.meshing.mesher import full_sizing
-from cimenta.meshing.sizing import Sizing, breadth, fineness
+from cimenta.meshing.mesher import sizing_of
+from cimenta.meshing.sizing import Sizing, breadth, fineness, is_extruded
 from cimenta.model.arrays import Floats
 from cimenta.model.case import Case
 from cimenta.model.domain import domain_of
@@ -31,8 +31,7 @@ def slenderness(case: Case) -> dict[str, float]:
 def forecast_nodes(case: Case) -> float:
     """The nodes of the quadratic mesh of a section or a 3D model; too few, by a tenth to two thirds."""
     kind, domain = case.model.kind, domain_of(case)
-    prisms = kind == "3d" and case.model.elements != "tetrahedra" and not any(pit.slope for pit in case.excavations)
-    sizing = full_sizing(case, domain, prisms)
+    prisms, sizing = is_extruded(case), sizing_of(case, domain)
     axes = [0, 1] if prisms else [0, 1, 2] if kind == "3d" else [0, 2]
     low, high = np.append(domain.low, 0.0), np.append(domain.high, case.depth)
     centres, sides, sizes = _boxes(sizing.flattened(axes), low, high, axes)

@@ -24,8 +24,14 @@ def impose_sizes(gmsh: Any, kernel: Any, sizing: Sizing, origin: Floats) -> None
     if thresholds:
         fields.setNumbers(least := fields.add("Min"), "FieldsList", thresholds)
         fields.setAsBackgroundMesh(least)
-    options = {"MeshSizeMax": sizing.largest, "MeshSizeExtendFromBoundary": 0, "MeshSizeFromPoints": 0}
-    for name, value in (options | {"LcIntegrationPrecision": 1e-4}).items():
+    gmsh.option.setNumber("Mesh.MeshSizeMax", sizing.largest)
+    use_own_sizes(gmsh, precision=1e-4)
+
+
+def use_own_sizes(gmsh: Any, precision: float) -> None:
+    """Keep Gmsh from taking sizes from points and boundaries. `precision` is that to which it divides lines."""
+    options = {"MeshSizeExtendFromBoundary": 0, "MeshSizeFromPoints": 0, "LcIntegrationPrecision": precision}
+    for name, value in options.items():
         gmsh.option.setNumber(f"Mesh.{name}", value)
 
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import shapely
 
+from cimenta.meshing.gmsh_sizes import simplices, use_own_sizes
 from cimenta.meshing.limit_refinement import Triangles, open_fans
 from cimenta.meshing.session import gmsh_session
-from cimenta.model.arrays import Floats
+from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import Case
 from cimenta.model.domain import domain_of
 from cimenta.model.excavations import Excavation
@@ -66,7 +67,7 @@ def triangulate(case: Case, site: Site) -> Triangles:
     return open_fans(Triangles(points, np.where(mesh.areas[:, None] > 0, cells, cells[:, ::-1]), mesh.fans), _FAN_ANGLE)
 
 
-def _mesh(gmsh: Any, regions: Any, sizes: Floats) -> tuple[Floats, Floats]:
+def _mesh(gmsh: Any, regions: Any, sizes: Floats) -> tuple[Floats, Indices]:
     geometry = gmsh.model.geo
     points: dict[tuple[float, ...], int] = {}
     lines: dict[tuple[int, int], int] = {}
@@ -85,14 +86,6 @@ def _mesh(gmsh: Any, regions: Any, sizes: Floats) -> tuple[Floats, Floats]:
         return float(np.min(sizes[:, 2] + _GROWTH * np.hypot(sizes[:, 0] - x, sizes[:, 1] - z)))
 
     gmsh.model.mesh.setSizeCallback(size)
-    for option, value in (
-        ("MeshSizeExtendFromBoundary", 0),
-        ("MeshSizeFromPoints", 0),
-        ("LcIntegrationPrecision", 1e-3),
-    ):
-        gmsh.option.setNumber(f"Mesh.{option}", value)
-    gmsh.model.mesh.generate(2)
-    tags, coordinates, _ = gmsh.model.mesh.getNodes()
-    order = np.argsort(tags)
-    cells = np.searchsorted(tags[order], gmsh.model.mesh.getElementsByType(2)[1]).reshape(-1, 3)
-    return coordinates.reshape(-1, 3)[order, :2], cells
+    use_own_sizes(gmsh, precision=1e-3)
+    nodes, cells = simplices(gmsh, 2, np.zeros(3))
+    return nodes[:, :2], cells

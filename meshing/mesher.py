@@ -8,7 +8,7 @@ from cimenta.meshing.cuts import cut_mesh
 from cimenta.meshing.levels import layers_of
 from cimenta.meshing.prisms import extruded_prisms
 from cimenta.meshing.section import section_triangles
-from cimenta.meshing.sizing import Sizing, sizing_of
+from cimenta.meshing.sizing import Sizing, fineness, ground_foci, is_extruded
 from cimenta.meshing.structure_sizing import structure_foci
 from cimenta.meshing.tetrahedra import free_tetrahedra
 from cimenta.model import ground
@@ -28,7 +28,6 @@ def mesh_case(case: Case) -> Mesh:
     if terrain := case.terrain:
         return _renumbered(terrain.mesh)
     kind, domain = case.model.kind, domain_of(case)
-    prisms = kind == "3d" and case.model.elements != "tetrahedra" and not any(pit.slope for pit in case.excavations)
     if case.ground_model != "continuum":
         none = np.zeros((0, 6 if kind != "3d" else 15), dtype=np.int32)
         return Mesh(kind, PRISM if kind == "3d" else TRIANGLE, np.zeros((0, 3)), none, none[:, 0], domain.mirrors)
@@ -36,10 +35,10 @@ def mesh_case(case: Case) -> Mesh:
         depths = layers_of(case, Sizing((), case.depth))
         points, corners = np.outer(depths, [0, 0, 1.0]), np.add.outer(np.arange(len(depths) - 1), [0, 1])
         return Mesh.from_corners(kind, LINE, points, corners, ground.stratum_at(case, depths[corners].mean(axis=1)))
-    cell, mesher = (PRISM, extruded_prisms) if prisms else (TETRAHEDRON, free_tetrahedra)
+    cell, mesher = (PRISM, extruded_prisms) if is_extruded(case) else (TETRAHEDRON, free_tetrahedra)
     if kind != "3d":
         cell, mesher = TRIANGLE, section_triangles
-    points, corners = mesher(case, domain, full_sizing(case, domain, prisms))
+    points, corners = mesher(case, domain, sizing_of(case, domain))
     strata = ground.stratum_at(case, points[corners, 2].mean(axis=1))
     mesh = Mesh.from_corners(kind, cell, points, _oriented(cell, points, corners), strata, domain.mirrors)
     volumes = np.linalg.det(mesh.jacobians) / (6 if cell is TETRAHEDRON else 2)
@@ -49,9 +48,9 @@ def mesh_case(case: Case) -> Mesh:
     return cut_mesh(case, _renumbered(mesh))
 
 
-def full_sizing(case: Case, domain: Domain, prisms: bool) -> Sizing:
-    sizing = sizing_of(case, domain, prisms)
-    return Sizing((*sizing.foci, *structure_foci(case, domain)), sizing.largest)
+def sizing_of(case: Case, domain: Domain) -> Sizing:
+    largest = max(domain.half_width / 2, case.depth / 8) / fineness(case)
+    return Sizing((*ground_foci(case, domain), *structure_foci(case, domain)), largest)
 
 
 def _oriented(cell: Cell, points: Floats, corners: Indices) -> Indices:

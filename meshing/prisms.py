@@ -7,6 +7,7 @@ import shapely
 
 from cimenta.meshing.levels import layers_of
 from cimenta.meshing.sizing import Focus, Sizing, excavation_foci, foundation_focus, imprints_of
+from cimenta.meshing.spacing import pieces_for
 from cimenta.meshing.triangles import divide_line, in_plane, triangulate
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import TOUCH, Case
@@ -16,7 +17,7 @@ from cimenta.model.shapes import Area, mitres
 
 def _outlines(case: Case, domain: Domain) -> list[tuple[Area, Focus]]:
     """Each shape with the focus on its edge, the finest first."""
-    outlines: list[tuple[Area, Focus]] = [(f, foundation_focus(case, domain, f, True)) for f in case.foundations]
+    outlines: list[tuple[Area, Focus]] = [(f, foundation_focus(case, domain, f)) for f in case.foundations]
     outlines += [(pit, excavation_foci(case, domain, pit)[0]) for pit in case.excavations if case.floors[pit.name]]
     return sorted(outlines, key=lambda outline: min(outline[1].skins))
 
@@ -30,7 +31,7 @@ def _skin(ring: Floats, distance: float, others: shapely.Geometry) -> list[shape
     return list(segments[forward & (shapely.distance(segments, others) > 0.6 * abs(distance))])
 
 
-def plan_lines(case: Case, domain: Domain) -> list[shapely.Geometry]:
+def _plan_lines(case: Case, domain: Domain) -> list[shapely.Geometry]:
     """The outlines of the works, and the skins beside them."""
     whole = shapely.box(*(domain.high - 2 * domain.half_width), *domain.high)
     outlines = _outlines(case, domain)
@@ -62,12 +63,12 @@ def _cut_at_mirrors(ring: shapely.LinearRing, domain: Domain, spacing: float) ->
                 stops.add((plane - start[axis]) / (end[axis] - start[axis]))
         length, ends = np.linalg.norm(end - start), sorted(stops)
         for first, last in pairwise(ends):
-            pieces = max(1, int(np.ceil((last - first) * length / spacing - 0.15)))
+            pieces = pieces_for((last - first) * length / spacing)
             nodes.append(start + np.linspace(first, last, pieces, endpoint=False)[:, None] * (end - start))
     return np.vstack(nodes)
 
 
-def plan_triangles(case: Case, domain: Domain, sizing: Sizing) -> tuple[Floats, Indices]:
+def _plan_triangles(case: Case, domain: Domain, sizing: Sizing) -> tuple[Floats, Indices]:
     plane = in_plane(sizing, [0, 1])
 
     def divider(start: Floats, end: Floats) -> Floats:
@@ -76,13 +77,13 @@ def plan_triangles(case: Case, domain: Domain, sizing: Sizing) -> tuple[Floats, 
         nearest = min((focus.size for focus in plane.foci if focus.size > 0.85 * sizes.max()), default=np.inf)
         if nearest > sizes.min() * (1 + 1e-9):
             return divide_line(plane, start, end)
-        return np.linspace(start, end, 1 + max(1, int(np.ceil(np.linalg.norm(end - start) / nearest - 0.15))))
+        return np.linspace(start, end, 1 + pieces_for(float(np.linalg.norm(end - start)) / nearest))
 
-    return triangulate(domain.low, domain.high, plan_lines(case, domain), plane, divider)
+    return triangulate(domain.low, domain.high, _plan_lines(case, domain), plane, divider)
 
 
 def extruded_prisms(case: Case, domain: Domain, sizing: Sizing) -> tuple[Floats, Indices]:
-    plan, triangles = plan_triangles(case, domain, sizing)
+    plan, triangles = _plan_triangles(case, domain, sizing)
     depths = layers_of(case, sizing)
     points = np.column_stack([np.repeat(plan, len(depths), axis=0), np.tile(depths, len(plan))])
     tops = (triangles[:, None, :] * len(depths) + np.arange(len(depths) - 1)[:, None]).reshape(-1, 3)

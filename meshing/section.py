@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from cimenta.meshing.levels import levels_of
+from cimenta.meshing.levels import levels_of, lifts_of
 from cimenta.meshing.sizing import Sizing, imprints_of
 from cimenta.meshing.spacing import divide, thin_out
 from cimenta.meshing.triangles import divide_line, in_plane, triangulate
@@ -23,7 +23,7 @@ def _work_lines(case: Case) -> list[shapely.LineString]:
         lines.append([(left, foundation.depth), (right, foundation.depth)])
     for pit in case.excavations:
         floor = case.floors[pit.name]
-        lifts = sorted({0.0, *(stage.excavate.get(pit.name, 0.0) for stage in case.stages)})
+        lifts = lifts_of(case, pit.name)
         sides = np.array([[(x, depth) for x in pit.corners_at(kind, floor - depth)[:2, 0]] for depth in lifts])
         if floor:
             lines += [*sides, sides[:, 0], sides[:, 1]]

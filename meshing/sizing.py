@@ -63,6 +63,12 @@ def fineness(case: Case) -> float:
     return FINENESS[case.model.mesh] * case.model.refinement
 
 
+def is_extruded(case: Case) -> bool:
+    """Whether the ground is meshed with prisms."""
+    upright = not any(pit.slope for pit in case.excavations)
+    return case.model.kind == "3d" and case.model.elements != "tetrahedra" and upright
+
+
 def seeks_failure(case: Case) -> bool:
     return any(stage.analysis in ("collapse", "safety") for stage in case.stages)
 
@@ -85,9 +91,9 @@ def edge_points(case: Case, domain: Domain, corners: Floats, depth: float, spaci
     return np.column_stack([plan, np.full(len(plan), depth)])
 
 
-def foundation_focus(case: Case, domain: Domain, foundation: Foundation, prisms: bool) -> Focus:
+def foundation_focus(case: Case, domain: Domain, foundation: Foundation) -> Focus:
     """The edge of a rigid base needs far smaller elements than that of a loaded area, and more so at failure."""
-    kind, fine = case.model.kind, fineness(case)
+    kind, fine, prisms = case.model.kind, fineness(case), is_extruded(case)
     scale = min(breadth(foundation, kind), 4 * (case.depth - foundation.depth))
     singular = foundation.type != "flexible" or seeks_failure(case)
     skins: tuple[float, ...] = ()
@@ -137,9 +143,9 @@ def imprint_focus(case: Case, domain: Domain, imprint: Imprint) -> Focus:
     return Focus(points, size, 0.45 / fineness(case), plan_only=len(imprint.plan) == 1 and imprint.top < imprint.bottom)
 
 
-def sizing_of(case: Case, domain: Domain, prisms: bool) -> Sizing:
-    foci = [foundation_focus(case, domain, foundation, prisms) for foundation in case.foundations]
+def ground_foci(case: Case, domain: Domain) -> list[Focus]:
+    """What the edges of foundations and pits, and the imprints of all members, ask of the soil's mesh."""
+    foci = [foundation_focus(case, domain, foundation) for foundation in case.foundations]
     foci += [focus for pit in case.excavations if case.floors[pit.name] for focus in excavation_foci(case, domain, pit)]
     foci += [imprint_focus(case, domain, imprint) for imprint in imprints_of(case) if imprint.size]
-    largest = max(domain.half_width / 2, case.depth / 8) / fineness(case)
-    return Sizing(tuple(focus for focus in foci if len(focus.points)), largest)
+    return [focus for focus in foci if len(focus.points)]

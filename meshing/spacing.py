@@ -17,6 +17,11 @@ def distinct(values: Iterable[float]) -> Floats:
     return ordered[np.diff(ordered, prepend=-np.inf) > 10 * TOUCH]
 
 
+def pieces_for(sizes: float) -> int:
+    """The number of pieces for a line that is so many sizes long. A small excess adds none."""
+    return max(1, int(np.ceil(sizes - 0.15)))
+
+
 def divide(stops: Iterable[float], size: Callable[[Floats], Floats]) -> Floats:
     """Positions that include the stops, with the integral of 1 / size equal between neighbours and about 1 at most."""
     ends = distinct(stops)
@@ -24,7 +29,7 @@ def divide(stops: Iterable[float], size: Callable[[Floats], Floats]) -> Floats:
     for start, end in pairwise(ends):
         samples = start + (end - start) * _SAMPLES
         count = np.concatenate([[0.0], np.cumsum(np.diff(samples) / size((samples[1:] + samples[:-1]) / 2))])
-        pieces = max(1, int(np.ceil(count[-1] - 0.15)))
+        pieces = pieces_for(count[-1])
         positions += [np.interp(np.linspace(0, count[-1], pieces + 1)[1:-1], count, samples), np.array([end])]
     return np.concatenate(positions)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cimenta.meshing.gmsh_sizes import impose_sizes, simplices
-from cimenta.meshing.levels import levels_of
+from cimenta.meshing.levels import levels_of, lifts_of
 from cimenta.meshing.session import gmsh_session
 from cimenta.meshing.sizing import Sizing, imprints_of
 from cimenta.model.arrays import Floats, Indices
@@ -30,7 +30,7 @@ def free_tetrahedra(case: Case, domain: Domain, sizing: Sizing) -> tuple[Floats,
         for foundation in case.foundations:
             works.append((2, occ.addPlaneSurface([_wire(occ, foundation.corners("3d"), foundation.depth, domain)])))
         for pit in case.excavations:
-            lifts = sorted({0.0, *(stage.excavate.get(pit.name, 0.0) for stage in case.stages)})
+            lifts = lifts_of(case, pit.name)
             for pair in pairwise(lifts):
                 wires = [_wire(occ, pit.corners_at("3d", lifts[-1] - depth), depth, domain) for depth in pair]
                 works += occ.addThruSections(wires, makeRuled=True)
