@@ -12,6 +12,7 @@ _EXPECTED = {
     "model_type": "expected a table of keys",
     "dict_type": "expected a table, such as { name = 3 }",
     "string_type": "expected a text, in quotes",
+    "int_type": "expected a whole number, with no quotes",
     "bool_type": "expected true or false",
     "too_short": "is empty; add an entry",
     "missing": "is missing; add it",

@@ -17,8 +17,8 @@ def water_weight(case: Case) -> float:
 
 
 def stratum_at(case: Case, depth: ArrayLike) -> Indices:
-    """The index of the stratum at each depth; on a boundary, the one below."""
-    return np.searchsorted(case.boundaries[1:-1], depth, side="right")
+    """The index of the stratum at each depth; on a boundary, the one below, however its thicknesses round."""
+    return np.searchsorted(np.array(case.boundaries[1:-1]) - 1e-10, depth)
 
 
 def overburden(case: Case, depth: ArrayLike) -> Floats:

@@ -10,11 +10,13 @@ from typing import Any
 
 from cimenta.model import units
 from cimenta.model.errors import InputError, nearest
-from cimenta.model.text import read_bytes, read_text
+from cimenta.model.text import as_typed, read_bytes, read_text
 
 _HEADER = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])])?", re.DOTALL)
 _COMMA_NUMBER = re.compile(r"[-+]?\d*,\d+(?:[eE][-+]?\d+)?(?:\s+\D.*)?")
+_AROUND_UNITS = "[(-)] "
 _FOR_PEOPLE = ("notes", "remarks", "comments", "description", "notas", "observaciones", "descripción")
+_TOTAL = re.compile(r"(sub-?|grand )?total(s|es)?:?|sumas?:?|sum:?|[Σ∑]", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -47,18 +49,20 @@ def read_sheet(path: Path, keys: Collection[str], texts: Collection[str] = ()) -
     ]
     matches, line, which = max(scores, default=(0, 0, 0))
     if not matches:
-        raise InputError(f"{path}: no header row found; name the columns in one row, among {', '.join(keys)}")
+        where = " in the first sheet" * is_workbook
+        raise InputError(f"{path}: no header row found{where}; name the columns in one row, among {', '.join(keys)}")
     grid, first = grids[-which], 1 - line
     columns = _columns(f"{path}, row {first}", grid[first - 1], known)
     rows = []
     if first < len(grid) and _is_row_of_units(grid[first], columns, texts):
-        columns = {
-            i: (key, unit or "".join(grid[first][i : i + 1]).strip("[()] ")) for i, (key, unit) in columns.items()
-        }
+        under = dict(enumerate(cell.strip(_AROUND_UNITS) for cell in grid[first]))
+        columns = {i: (key, unit or under.get(i, "")) for i, (key, unit) in columns.items()}
         first += 1
     for number, cells in enumerate(grid[first:], first + 1):
         if cells and cells[0].startswith("#") and not any(cells[1:]):
             continue
+        if any(map(_TOTAL.fullmatch, cells)):
+            raise InputError(f"{path}, row {number}: a row of totals would be read as one more entry; remove it")
         if stray := [cell for i, cell in enumerate(cells) if cell and i not in columns]:
             raise InputError(
                 f'{path}, row {number}: "{stray[0]}" stands under no header; '
@@ -104,11 +108,11 @@ def _columns(where: str, header: list[str], known: dict[str, str]) -> dict[int, 
 
 
 def _is_row_of_units(cells: list[str], columns: dict[int, tuple[str, str]], texts: Collection[str]) -> bool:
-    """Whether a row holds nothing but units, under the columns of numbers."""
-    filled = {i: cell for i, cell in enumerate(cells) if cell.strip("[(-)] ")}
-    numeric = {i for i, (key, unit) in columns.items() if key not in texts and not unit}
-    return bool(filled) and all(
-        i in numeric and re.match(r"[\[(]? *([^\W\d]|[%°]|1/)", cell) for i, cell in filled.items()
+    """Whether a row holds nothing but dashes, and units that the headers of numbers lack or agree with."""
+    filled = {i: text for i, cell in enumerate(cells) if (text := cell.strip(_AROUND_UNITS))}
+    stated = {i: unit for i, (key, unit) in columns.items() if key not in texts}
+    return any(cells) and all(
+        stated.get(i) in ("", text) and re.match(r"[^\W\d]|[%°]|1/", text) for i, text in filled.items()
     )
 
 
@@ -144,7 +148,7 @@ def _cell_text(value: Any, style: str | None) -> str | None:
     """A cell in the style of percentages holds a hundredth of what it shows."""
     if isinstance(value, int | float) and "%" in re.sub(r'"[^"]*"|\\.', "", style or ""):
         return f"{100 * value:.15g} %"
-    return None if value is None else str(value).strip()
+    return None if value is None else as_typed(str(value)).strip()
 
 
 def _use_decimal_points(numbers: list[tuple[Row, str]], comma_separated: bool) -> None:

@@ -124,6 +124,11 @@ class Site:
         """All that the equations depend on besides what is active and dug."""
         return self.drawdown, self.flooded, self.fills, self.steady
 
+    @property
+    def has_flood(self) -> bool:
+        """Whether water stands above the floor of any pit."""
+        return any(level < self.dug.get(pit, 0.0) for pit, level in self.flooded.items())
+
     def state_of(self, name: str) -> tuple[Any, ...]:
         """What has become of a member, without its name."""
         fills = tuple(fill.stratum for fill in self.fills if name in fill.pits)

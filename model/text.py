@@ -29,6 +29,11 @@ def read_bytes(path: Path, largest: int = LARGEST_FILE) -> bytes:
     return data
 
 
+def as_typed(text: str) -> str:
+    """With plain spaces and whole accented letters, so that names that look alike are equal."""
+    return unicodedata.normalize("NFC", text.replace("\xa0", " "))
+
+
 def read_text(path: Path) -> str:
     """Decode UTF-8, UTF-16 or Windows-1252, with any line ending."""
     data = read_bytes(path)
@@ -41,6 +46,5 @@ def read_text(path: Path) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text and not (encoding == "cp1252" and _GARBLED.search(text)):
-            text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
-            return unicodedata.normalize("NFC", text)
+            return as_typed(text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"))
     raise InputError(f"{path}: is not a text file in a known encoding; save it as UTF-8")

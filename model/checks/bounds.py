@@ -33,7 +33,7 @@ def _of_the_ground(case: Case, site: Site) -> Iterator[str]:
             "bounds use the pore pressure of [water] and cannot follow a drawdown or seepage; put this stage before "
             "it, or state the pressures as piezometric readings"
         )
-    if site.flooded or site.fills:
+    if site.has_flood or site.fills:
         yield 'bounds take pits as dry and empty; put this stage before the flood or backfill, or use "collapse"'
     known = {pit.name for pit in case.excavations}
     known |= {foundation.name for foundation in case.foundations if foundation.type in ("rigid", "flexible")}

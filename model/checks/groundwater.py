@@ -106,8 +106,7 @@ def _flow(case: Case, stage: Stage, site: Site) -> Iterator[Finding]:
 def _is_fed(case: Case, site: Site) -> bool:
     assert case.water is not None
     recharged = any(well.recharge and well.level is not None and well.name in site.active for well in case.wells)
-    flooded = any(level < site.dug.get(name, 0.0) for name, level in site.flooded.items())
-    return case.water.sides == "held" or bool(drains.drain_names(case)) or recharged or flooded
+    return case.water.sides == "held" or bool(drains.drain_names(case)) or recharged or site.has_flood
 
 
 def _wells_changed(case: Case, site: Site) -> list[str]:

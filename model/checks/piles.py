@@ -9,6 +9,7 @@ from cimenta.model.case import TOUCH, Case
 from cimenta.model.checks.findings import Finding, placed
 from cimenta.model.domain import domain_of
 from cimenta.model.errors import Problem, nearest
+from cimenta.model.ground import stratum_at
 from cimenta.model.piles import Pile
 from cimenta.model.strata import Stratum
 from cimenta.model.units import LENGTH
@@ -129,7 +130,7 @@ def pile_warnings(case: Case) -> Iterator[str]:
             if covers and base.type != "flexible":
                 yield f'The piles "{pile.name}" are not joined to "{base.name}" above them; to join them set under.'
         if case.strata and "tip" in lacking and pile.tip_resistance is None:
-            below = case.strata[int(np.searchsorted(case.boundaries[1:-1], pile.tip + 10 * TOUCH))]
+            below = case.strata[stratum_at(case, pile.tip + 10 * TOUCH)]
             if not below.has_strength:
                 yield f'"{pile.name}" cannot pierce "{below.name}", which has no strength; add one, or tip_resistance.'
     if case.ground_model == "layered" and any(stage.analysis == "undrained" for stage in case.stages):

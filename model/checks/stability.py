@@ -31,7 +31,7 @@ def standing_findings(case: Case, stage: Stage, before: Site, site: Site) -> Ite
                 "activate",
                 f'the box "{each.name}" is full of soil; dig a pit of its outline and depth, and keep that open',
             )
-        elif each.type == "box" and site.flooded:
+        elif each.type == "box" and site.has_flood:
             yield "activate", f'the box "{each.name}" cannot stand in a flooded pit; drain the pit, or backfill it'
         elif each.lift_off and not case.piles and not _is_held(case, site, each):
             yield from (("activate", message) for message in _overturning(case, site, each))

@@ -43,7 +43,7 @@ def name_problems(case: Case) -> Iterator[Problem]:
 def stage_problems(case: Case) -> Iterator[Problem]:
     yield from first_faulty_stage(case, _stage)
     flows = any(stage.analysis == "consolidation" for stage in case.stages)
-    for index in drains.wet_strata(case) if case.strata and case.ground_model != "springs" else ():
+    for index in drains.wet_strata(case) if case.piles or case.ground_model != "springs" else ():
         if flows and permeability(case, index) is None:
             yield ("strata", index), "consolidation needs its permeability; add k or cv, or drains = true for a sand"
         if case.water and case.water.bulk_modulus and not case.strata[index].given("porosity", "e0"):

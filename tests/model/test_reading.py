@@ -6,6 +6,7 @@ import pytest
 from cimenta import InputError, build_case, load_case
 from cimenta.model.advice import assumptions_of, warnings_of
 from cimenta.model.domain import domain_of
+from cimenta.model.ground import stratum_at
 from cimenta.model.reading import case_from_json, case_to_json
 from cimenta.model.sheets import read_sheet
 from cimenta.model.units import NUMBER
@@ -30,6 +31,7 @@ def strata_from(folder, content, case=None):
         TABLE.replace(",", "\t").encode(),
         TABLE.replace("nu\n", "nu,Remarks\n").replace("45\n", "45,very soft\n").replace("o c", "o\xa0c").encode(),
         ("Boring 1,,,,\n\n" + TABLE.replace("\n", "\n,,,,\n")).encode(),
+        TABLE.replace("nu\n", "nu\n-,m,t/m3,-,-\n").encode(),
         TABLE.replace("name", "NAME").replace("unit_weight [t/m3]", "Unit Weight (t/m³)").encode(),
         TABLE.replace(" [m]", "").replace(" [t/m3]", "").replace(" [kg/cm2],nu", ",nu\n,m,t/m3,kg/cm2,-").encode(),
     ],
@@ -62,7 +64,7 @@ def test_another_code_page_is_refused_rather_than_garbled(tmp_path):
 
 def test_a_workbook_reads_as_its_csv(tmp_path):
     book = openpyxl.Workbook()
-    for number, line in enumerate(TABLE.splitlines()):
+    for number, line in enumerate(TABLE.replace(" café", "\xa0cafe\u0301").splitlines()):
         book.active.append([float(cell) if number and i else cell for i, cell in enumerate(line.split(","))])
     book.save(tmp_path / "strata.xlsx")
     case = CASE.replace("sondeo ñ.csv", "strata.xlsx").encode()
@@ -90,6 +92,8 @@ def test_a_cell_shown_as_a_percentage_is_not_divided_twice(tmp_path):
         (TABLE.replace(",56,", ",1,500,"), "row 3: .* stands under no header"),
         (TABLE.replace("unit_weight", "unit_wieght"), 'did you mean "unit_weight"'),
         (TABLE.replace("0.4\n", "0.6\n"), r"sondeo ñ.csv, row 3, column nu: 0.6 is out of range"),
+        (TABLE + "Total,12.4,2.66,128.6,0.4\n", "row 4: a row of totals"),
+        (TABLE.replace("nu\n", "nu\n,ft,,,\n"), "row 2, column bottom"),
         ("", "no header row"),
     ],
 )
@@ -150,6 +154,12 @@ def test_a_faulty_case_is_refused_with_the_cause_and_the_mend(footing, change, m
 
 def test_a_drawdown_through_strata_with_no_permeability_says_how_it_is_shared(footing):
     assert any("equally permeable" in text for text in assumptions_of(build_case(drawn_down(footing, {}, {}))))
+
+
+def test_a_depth_on_a_boundary_is_in_the_stratum_below_despite_rounding(footing):
+    soil = {"unit_weight": 18, "E": 9000, "nu": 0.3}
+    footing["strata"] = [{"name": str(thickness), "thickness": thickness, **soil} for thickness in (1.1, 2.2, 5)]
+    assert stratum_at(build_case(footing), [3.299999, 3.3]).tolist() == [1, 2]
 
 
 def test_any_input_can_be_marked_as_assumed(footing):

@@ -2,8 +2,8 @@
 
 import pytest
 
-from cimenta.benchmarks.verification.elastic.setups import rectangle, strip
 from cimenta.benchmarks.verification.interaction.setups import built
+from cimenta.benchmarks.verification.setups import rectangle, strip
 from cimenta.model.domain import domain_of
 from cimenta.model.errors import InputError
 from cimenta.model.reading import build_case, case_from_json, case_to_json
