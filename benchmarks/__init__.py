@@ -1,1 +1,1 @@
-"""Verification against independent answers, and speed runs beside other programs."""
+"""Verification against independent answers, the figures of other programs, and speed runs beside them."""

@@ -23,7 +23,7 @@ import pyvista as pv
 from cimenta.benchmarks.speed.ogs_project import write_project
 from cimenta.benchmarks.verification.checks import solved
 from cimenta.benchmarks.verification.consolidation.setups import CLAY, in_time
-from cimenta.benchmarks.verification.elastic.setups import MODELS, PRESSURE, loaded, probed, rectangle, strip
+from cimenta.benchmarks.verification.setups import MODELS, PRESSURE, loaded, probed, rectangle, strip
 from cimenta.benchmarks.verification.solutions import layered
 from cimenta.benchmarks.verification.solutions.soil import layer_of
 from cimenta.meshing.mesher import mesh_case

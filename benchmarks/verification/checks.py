@@ -36,12 +36,12 @@ Benchmark = Callable[[], Iterable[Check]]
 
 
 @contextmanager
-def solved(case: Mapping[str, Any]) -> Iterator[Results]:
-    """Run a case, given with the keys of a case file, in a temporary folder."""
+def solved(case: Mapping[str, Any], tolerance: float | None = None, may_fail: bool = False) -> Iterator[Results]:
+    """Run a case, given with the keys of a case file, in a temporary folder; to a `tolerance`, if there is one."""
     from cimenta.api import run
 
     with tempfile.TemporaryDirectory() as folder:
-        results = run(build_case(case), folder, report=False)
-        if results.status != "ok":
+        results = run(build_case(case), folder, report=False, tolerance=tolerance)
+        if results.status != "ok" and not may_fail:
             raise CimentaError(results.stage().values["message"])
         yield results

@@ -17,9 +17,11 @@ def benchmarks_of(group: str, full: bool = False) -> list[Benchmark]:
 
 
 def checks_of(group: str, full: bool = False) -> Iterator[Check]:
-    """A benchmark whose run fails counts as a failed check."""
+    """A benchmark whose run fails, or which compares nothing, counts as a failed check."""
     for benchmark in benchmarks_of(group, full):
         try:
-            yield from benchmark()
+            checks = iter(benchmark())
+            yield next(checks, Check(benchmark.__name__, "compared nothing", math.nan, math.nan, 0.0))
+            yield from checks
         except CimentaError as error:
             yield Check(benchmark.__name__, f"did not run: {error}", math.nan, math.nan, 0.0)

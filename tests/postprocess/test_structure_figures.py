@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import cimenta
-from cimenta.benchmarks.verification.elastic.setups import rectangle, strip
 from cimenta.benchmarks.verification.interaction.setups import SPRINGS, built
+from cimenta.benchmarks.verification.setups import rectangle, strip
 from cimenta.cli import main
 from cimenta.model.reading import build_case
 from cimenta.postprocess.figures.recipes import stage_pictures

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 
 from cimenta.benchmarks.verification.checks import Check
-from cimenta.benchmarks.verification.classical.sheets import CHART, PSF, answers, check, clay
+from cimenta.benchmarks.verification.classical.sheets import CHART, PSF, answers, check
+from cimenta.benchmarks.verification.setups import clay
 from cimenta.classical import bearing, clay_bearing, piles
 
 LITTLE = "Little (1961)"
@@ -17,7 +18,7 @@ def transcona() -> Iterator[Check]:
         {
             "units": "lb-ft",
             "model": {"kind": "3d"},
-            "strata": [clay("clay", 50, 120, 930)],
+            "strata": [clay(50, 930, unit_weight=120)],
             "excavations": [{"name": "pit", **plan}],
             "foundations": [{"name": "raft", "type": "rigid", "depth": 12, **plan}],
             "loads": [{"name": "grain", "on": "raft", "force": 41000 * 2240}],

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from cimenta.benchmarks.verification.checks import Check
-from cimenta.benchmarks.verification.classical.sheets import CHART, answers, check, clay
+from cimenta.benchmarks.verification.classical.sheets import CHART, answers, check
+from cimenta.benchmarks.verification.setups import clay
+from cimenta.benchmarks.verification.solutions.plasticity import spiral_factor
 from cimenta.classical import earth_pressure, slopes
 
 PECK = "Terzaghi and Peck (1967)"
@@ -22,7 +22,7 @@ def braced_cuts() -> Iterator[Check]:
         case = {
             "units": "lb-ft",
             "model": {"kind": "3d"},
-            "strata": [clay("clay", 100, 120, 600)],
+            "strata": [clay(100, 600, unit_weight=120)],
             "excavations": [{"name": "cut", "shape": "rectangle", "width": width, "length": 150}],
             "stages": [{"name": "dig", "excavate": {"cut": 35}}],
         }
@@ -35,24 +35,6 @@ def braced_cuts() -> Iterator[Check]:
         )
 
 
-def _spiral_factor(run: float, cohesion: float, phi: float) -> float:
-    """The factor of a slope of unit height and weight by a different mechanism: a rigid spiral through the toe."""
-    start, sweep = (each[..., None] for each in np.meshgrid(np.linspace(0.1, 1.3, 49), np.linspace(0.5, 2.2, 69)))
-    turn = sweep * np.linspace(0, 1, 61)
-    low, high = 0.5, 3.0
-    for _ in range(14):
-        factor = (low + high) / 2
-        arc = np.exp(turn * math.tan(math.radians(phi)) / factor + 1j * (start + turn))  # x + i depth, from the pole
-        drop = (arc[..., -1:] - arc[..., :1]).imag
-        arc /= drop
-        face = arc[..., -1].real
-        weight = np.trapezoid(arc.real**2 / 2, arc.imag) - (face**2 + face * run + run**2 / 3) / 2
-        holding = cohesion / factor * np.trapezoid(np.abs(arc) ** 2, turn)
-        fails = np.any((drop[..., 0] > 0) & (weight > holding) & (arc[..., 0].real >= face + run))
-        low, high = (low, factor) if fails else (factor, high)
-    return factor
-
-
 def slope_charts() -> Iterator[Check]:
     def factor(height: float, angle: float, firm: float, weight: float, c: float, phi: float = 0.0) -> float:
         return slopes.critical_circle(
@@ -62,7 +44,7 @@ def slope_charts() -> Iterator[Check]:
     yield check("Vertical cut in clay, γH/su", "Taylor's stability number", 3.83, factor(1, 90, 3, 1, 1), 5e-3)
     yield check("Slope of 53° in clay, γH/su", "Janbu's chart", 5.5, factor(1, 53, 3, 1, 1), CHART)
     yield check("Slope of 35° in clay over a firm base", "Janbu's chart", 1.16, factor(8, 35, 14.4, 1.85, 2.95), CHART)
-    spiral = _spiral_factor(math.sqrt(3), 1.37 / (1.93 * 8), 17)
+    spiral = spiral_factor(math.sqrt(3), 1.37 / (1.93 * 8), 17)
     yield check(
         "Slope of 30° with c and φ (printed 1.24)",
         "logarithmic spiral",

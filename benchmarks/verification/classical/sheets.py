@@ -22,11 +22,3 @@ def check(
 def answers(case: Mapping[str, Any]) -> dict[str, dict[str, float]]:
     """The `methods` part of the summary of a case that is given with the keys of a case file."""
     return {sheet.key: {each.key: each.value for each in sheet.answers} for sheet in worksheets_of(build_case(case))}
-
-
-def clay(name: str, bottom: float, unit_weight: float, su: float) -> dict[str, Any]:
-    return {"name": name, "bottom": bottom, "unit_weight": unit_weight, "su": su} | {
-        "model": "mohr_coulomb",
-        "E": 500 * su,
-        "nu": 0.49,
-    }

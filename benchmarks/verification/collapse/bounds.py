@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cimenta.benchmarks.verification.checks import Check, solved
-from cimenta.benchmarks.verification.collapse.slip_lines import smooth_strip, spiral_stability_number
+from cimenta.benchmarks.verification.solutions.plasticity import smooth_strip, spiral_stability_number
 
 WIDTH, HEIGHT, WEIGHT = 2.0, 5.0, 18.0
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from cimenta.benchmarks.verification.checks import Check
-from cimenta.benchmarks.verification.elastic.setups import PRESSURE, Keys, loaded, strip
 from cimenta.benchmarks.verification.estimates import covered
+from cimenta.benchmarks.verification.setups import PRESSURE, Keys, loaded, strip
 
 _STRENGTH = 25
 _FACTOR = (2 + math.pi) * _STRENGTH / PRESSURE

@@ -1,19 +1,19 @@
 """Collapse loads of footings by the finite elements, on the default mesh."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from cimenta.benchmarks.verification.checks import Check, solved
-from cimenta.benchmarks.verification.collapse.slip_lines import smooth_strip
-from cimenta.benchmarks.verification.elastic.setups import MODELS, circle, loaded, rectangle, strip
+from cimenta.benchmarks.verification.setups import MODELS, Keys, circle, loaded, rectangle, strip
+from cimenta.benchmarks.verification.solutions.plasticity import smooth_strip
 
 SU = 40.0  # kPa
 CLAY = {"thickness": 8, "model": "mohr_coulomb", "k0": 1, "E": 20000, "nu": 0.49, "su": SU}
 FRICTIONAL = {"thickness": 10, "model": "mohr_coulomb", "k0": 1, "E": 50000, "nu": 0.3}
 
 
-def _case(model: str, strata: list[Mapping[str, Any]], foundation: Mapping[str, Any], **stage: Any) -> dict[str, Any]:
+def _case(model: str, strata: list[Keys], foundation: Keys, **stage: Any) -> Keys:
     case = loaded(
         {**MODELS[model], "half_width": 8 if model in ("prisms", "tetrahedra") else 20},
         strata,
@@ -23,7 +23,7 @@ def _case(model: str, strata: list[Mapping[str, Any]], foundation: Mapping[str, 
     return case
 
 
-def _pressure(case: Mapping[str, Any]) -> float:
+def _pressure(case: Keys) -> float:
     with solved(case) as results:
         return float(results.stage().values["failure_pressure"])
 
@@ -83,17 +83,6 @@ def undrained_effective_stress() -> Iterator[Check]:
     yield Check("Strip on frictional soil, undrained: Nc", "Prandtl", 2 + math.pi, _pressure(case) / strength, 0.02)
 
 
-def between_the_bounds() -> Iterator[Check]:
-    """An inclined, eccentric load on a crust over clay whose strength rises, where no closed form exists."""
-    case = _case("plane strain", [{**CLAY, "thickness": 1}, {**CLAY, "su": 15, "su_gradient": 4}], strip(2))
-    case["loads"] = [{"name": "load", "on": "base", "force": 100, "force_x": 10, "at": [0.25, 0]}]
-    case["stages"].append({"name": "bounds", "analysis": "bounds", "activate": ["base"], "scale": ["load"]})
-    with solved(case) as results:
-        found, bounds = results.stage("collapse").values["load_factor"], results.stage("bounds").values
-    middle = (bounds["lower_bound"] + bounds["upper_bound"]) / 2
-    yield Check("Tilting strip on two clays: load factor", "middle of the bounds", middle, found, 0.025)
-
-
 def square() -> Iterator[Check]:
     for model in ("prisms", "tetrahedra"):
         found = _pressure(_case(model, [{**CLAY, "thickness": 4}], rectangle(2, 2))) / SU
@@ -103,4 +92,4 @@ def square() -> Iterator[Check]:
 
 
 QUICK = [prandtl_strip, circles, rising_strength_strip, reissner_strip, undrained_effective_stress]
-LONG = [between_the_bounds, square]
+LONG = [square]

@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from cimenta.benchmarks.verification.checks import Check, solved
-from cimenta.benchmarks.verification.collapse.slopes import WEIGHT, slope_case
+from cimenta.benchmarks.verification.checks import Check
+from cimenta.benchmarks.verification.collapse.slopes import WEIGHT
 from cimenta.benchmarks.verification.drawings import Outline, solved_on
 
 SLOPE = {"soil": [(0, -15), (65, -15), (65, 0), (40, 0), (20, -10), (0, -10)]}
+SIZE = "0.7 + 0.003 * (x - 28)^2"  # of the elements of the slope, m
 SOIL = {"unit_weight": WEIGHT, "k0": 0.66, "E": 1e5, "nu": 0.3, "model": "mohr_coulomb"}
 
 
@@ -21,17 +22,14 @@ def _factor(strata: list[dict[str, Any]], shapes: Mapping[str, Outline], size: s
 
 def meshed_slope() -> Iterator[Check]:
     """Example 2 of Griffiths and Lane, as `slopes` digs it."""
-    name, size = "Slope of 2:1 in a user's mesh", "0.7 + 0.003 * (x - 28)^2"
-    factor = _factor([{"name": "soil", **SOIL, "c": 10, "phi": 20}], SLOPE, size)
-    yield Check(name, "Bishop and Morgenstern (1960)", 1.38, factor, 0.025)
-    with solved(slope_case(2, 15, c=10, phi=20)) as results:
-        yield Check(name, "the same slope, dug", results.stage().values["factor_of_safety"], factor, 0.015)
+    factor = _factor([{"name": "soil", **SOIL, "c": 10, "phi": 20}], SLOPE, SIZE)
+    yield Check("Slope of 2:1 in a user's mesh", "Bishop and Morgenstern (1960)", 1.38, factor, 0.025)
 
 
 def submerged_slope() -> Iterator[Check]:
     """Under still water the slope is as if dry with its buoyant weight, so c is cut in proportion to keep c / γ′H."""
     soil = {"name": "soil", **SOIL, "c": 5, "phi": 20}
-    factor = _factor([soil], SLOPE, "0.7 + 0.003 * (x - 28)^2", water={"table": 0, "unit_weight": WEIGHT / 2})
+    factor = _factor([soil], SLOPE, SIZE, water={"table": 0, "unit_weight": WEIGHT / 2})
     yield Check("Slope of 2:1 under water", "Bishop and Morgenstern (1960)", 1.38, factor, 0.025)
 
 

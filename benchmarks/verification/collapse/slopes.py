@@ -27,7 +27,7 @@ def _factor(slope: float, depth: float, **strength: float) -> float:
 def vertical_face() -> Iterator[Check]:
     yield Check(
         "Vertical cut in clay: γ H / su",
-        "limit analysis, 3.776",
+        "Kammoun, Pastor, Smaoui and Pastor (2010)",
         3.776,
         _factor(0, 15, su=60) * WEIGHT * HEIGHT / 60,
         0.025,

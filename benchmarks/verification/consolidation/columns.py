@@ -8,7 +8,7 @@ from typing import Any
 
 from cimenta.benchmarks.verification.checks import Check, solved
 from cimenta.benchmarks.verification.consolidation.setups import CLAY, COLUMN_AND_SECTION, COLUMNS, DAYS, in_time
-from cimenta.benchmarks.verification.elastic.setups import PRESSURE, Keys, loaded, probed
+from cimenta.benchmarks.verification.setups import PRESSURE, Keys, loaded, probed
 from cimenta.benchmarks.verification.solutions.column import column
 from cimenta.benchmarks.verification.solutions.soil import WATER, layer_of
 
@@ -80,8 +80,7 @@ def zeevaert() -> Iterator[Check]:
     """β = 0.6 and ξ = 5, until Tv = 1000. The base drains, so the drainage path is 5 m."""
     stratum = CLAY | {"cv": 0.5, "model": "zeevaert", "beta": 0.6, "xi": 5, "drainage_path": 5}
     times = [50 * tv for tv in (0.01, 0.1, 0.5, 1, 3, 10, 36.5, 1000)]
-    checks = _compare("Zeevaert", [stratum], times, {0: 0, 1: 0}, water={"base": "drained"})
-    yield from (check for check in checks if check.name.endswith("settlement"))
+    yield from _compare("Zeevaert", [stratum], times, {0: 0, 1: 0}, water={"base": "drained"})
 
 
 def zeevaert_layers() -> Iterator[Check]:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 from cimenta.benchmarks.verification.checks import Check
 from cimenta.benchmarks.verification.consolidation.setups import CLAY, in_time
-from cimenta.benchmarks.verification.elastic.setups import PRESSURE, Keys, circle, loaded
 from cimenta.benchmarks.verification.estimates import covered
+from cimenta.benchmarks.verification.setups import PRESSURE, Keys, circle, loaded
 from cimenta.benchmarks.verification.solutions import layered
 from cimenta.benchmarks.verification.solutions.column import column
 from cimenta.benchmarks.verification.solutions.soil import layer_of

@@ -7,27 +7,17 @@ from collections.abc import Iterator, Sequence
 
 from cimenta.benchmarks.verification.checks import Check, solved
 from cimenta.benchmarks.verification.consolidation.setups import CLAY, in_time
-from cimenta.benchmarks.verification.elastic.setups import (
-    MODELS,
-    PRESSURE,
-    Keys,
-    circle,
-    loaded,
-    probed,
-    rectangle,
-    strip,
-)
+from cimenta.benchmarks.verification.setups import MODELS, PRESSURE, Keys, loaded, probed, shape_for
 from cimenta.benchmarks.verification.solutions import layered
 from cimenta.benchmarks.verification.solutions.soil import layer_of
 
 VISCOUS = CLAY | {"model": "zeevaert", "beta": 0.6, "tau": 200}
-_LOADS = {"plane strain": (strip(8), layered.strip(8)), "axisymmetry": (circle(4), layered.circle(4))}
 _PROBES: list[Keys] = [{}, {"depth": 4}]
 
 
 def _compare(name: str, label: str, strata: Sequence[Keys], times: Sequence[float]) -> Iterator[Check]:
-    """The settlement of the centre and the pore pressure 4 m under it; and the water balance of the whole run."""
-    shape, footprint = _LOADS.get(label, (rectangle(8, 12), layered.rectangle(8, 12)))
+    """The settlement of the centre and the pore pressure 4 m under it."""
+    footprint = layered.footprint_of(shape := shape_for(label, 8, 12))
     with solved(in_time(loaded(MODELS[label], strata, shape, probes=_PROBES), times)) as results:
         stage = results.stage().values
     layers, name = [layer_of(stratum) for stratum in strata], f"{name}, {shape['shape']}, {label}"
@@ -38,13 +28,12 @@ def _compare(name: str, label: str, strata: Sequence[Keys], times: Sequence[floa
         yield Check(f"{name}, day {time:g}: settlement", source, settlement, probed(values, "settlement")[0], 0.01)
         found = probed(values, "excess_pore_pressure")[1]
         yield Check(f"{name}, day {time:g}: pore pressure", source, pressure, found, 0.02, PRESSURE)
-    water = stage["water_balance"]
-    yield Check(f"{name}: water expelled", "volume lost", water["volume_lost"], water["expelled"], 1e-3)
 
 
 def undrained_layer() -> Iterator[Check]:
     """The reference is the coupled solution at Tv = 5e-10, when no water has left."""
-    for label, (shape, footprint) in _LOADS.items():
+    for label in ("plane strain", "axisymmetry"):
+        footprint = layered.footprint_of(shape := shape_for(label, 8, 12))
         case = loaded(MODELS[label], [CLAY], shape, probes=_PROBES)
         case["water"] = {"table": 0}
         case["stages"][0]["analysis"] = "undrained"

@@ -11,7 +11,7 @@ from scipy.optimize import minimize_scalar
 
 from cimenta.benchmarks.verification.checks import Check
 from cimenta.benchmarks.verification.consolidation.setups import CLAY, DAYS, in_time
-from cimenta.benchmarks.verification.elastic.setups import PRESSURE, loaded, probed
+from cimenta.benchmarks.verification.setups import PRESSURE, loaded, probed
 from cimenta.benchmarks.verification.solutions import specimens
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import Case

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from cimenta.benchmarks.verification.elastic.setups import MODELS, Keys
+from cimenta.benchmarks.verification.setups import MODELS, Keys
 
 CLAY = {"thickness": 10, "mv": 5e-4, "nu": 0.3, "cv": 0.05}
 DAYS = 2000  # for a time factor of 1 in CLAY, drained at the top only

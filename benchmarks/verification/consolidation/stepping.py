@@ -7,7 +7,7 @@ import numpy as np
 
 from cimenta.benchmarks.verification.checks import Check, solved
 from cimenta.benchmarks.verification.consolidation.setups import CLAY, COLUMN_AND_SECTION, COLUMNS, DAYS, in_time
-from cimenta.benchmarks.verification.elastic.setups import PRESSURE, loaded
+from cimenta.benchmarks.verification.setups import PRESSURE, loaded
 from cimenta.benchmarks.verification.solutions.column import column
 from cimenta.benchmarks.verification.solutions.soil import layer_of
 
@@ -22,14 +22,8 @@ def order_in_time() -> Iterator[Check]:
         for soil, stratum in (("elastic", CLAY), ("viscous", viscous)):
             found = []
             for refinement in (1, 2, 4):
-                with solved(
-                    in_time(
-                        loaded(
-                            {**model, "half_width": 0.25, "refinement": 4, "time_refinement": refinement}, [stratum]
-                        ),
-                        [DAYS],
-                    )
-                ) as results:
+                steps = {"half_width": 0.25, "refinement": 4, "time_refinement": refinement}
+                with solved(in_time(loaded(model | steps, [stratum]), [DAYS])) as results:
                     found.append(results.field("excess_pore_pressure"))
             order = math.log2(np.linalg.norm(found[1] - found[0]) / np.linalg.norm(found[2] - found[1]))
             yield Check(f"Order of convergence in time, {soil} soil, {label}", "second order", 2, order, 0.15)

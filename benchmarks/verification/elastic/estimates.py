@@ -4,35 +4,33 @@ import math
 from collections.abc import Iterator
 
 from cimenta.benchmarks.verification.checks import Check
-from cimenta.benchmarks.verification.elastic.setups import PRESSURE, Keys, circle, loaded, rectangle, strip
 from cimenta.benchmarks.verification.estimates import covered
+from cimenta.benchmarks.verification.setups import PRESSURE, Keys, circle, loaded, rectangle, strip
 from cimenta.benchmarks.verification.solutions import half_space, layered
 from cimenta.benchmarks.verification.solutions.soil import layer_of
 
 _STRATA = [{"thickness": 2, "E": 20000, "nu": 0.3}, {"thickness": 8, "E": 4000, "nu": 0.45}]
 
 
-def _flexible(kind: str, shape: Keys, footprint: layered.Footprint, tolerance: float) -> Iterator[Check]:
+def _flexible(kind: str, shape: Keys, tolerance: float) -> Iterator[Check]:
     case = loaded({"kind": kind, "refinement": 0.4}, _STRATA, shape, probes=[{}, {"depth": 4}])
-    layers = [layer_of(stratum) for stratum in _STRATA]
-    exact = {
-        f"settlement at {depth} m": (f"load.probes.{i}.settlement", PRESSURE * found["settlement"])
-        for i, depth in enumerate((0, 4))
-        for found in [layered.response(layers, footprint, depth)]
-    }
+    layers, footprint, exact = [layer_of(stratum) for stratum in _STRATA], layered.footprint_of(shape), {}
+    for i, depth in enumerate((0, 4)):
+        settlement = PRESSURE * layered.response(layers, footprint, depth)["settlement"]
+        exact[f"settlement at {depth} m"] = (f"load.probes.{i}.settlement", settlement)
     return covered(f"{shape['shape']} on a crust", "layer transforms", case, tolerance, exact)
 
 
 def estimate_for_a_circle() -> Iterator[Check]:
-    return _flexible("axisymmetric", circle(3), layered.circle(3), 0.01)
+    return _flexible("axisymmetric", circle(3), 0.01)
 
 
 def estimate_for_a_strip() -> Iterator[Check]:
-    return _flexible("plane_strain", strip(6), layered.strip(6), 0.01)
+    return _flexible("plane_strain", strip(6), 0.01)
 
 
 def estimate_for_a_rectangle() -> Iterator[Check]:
-    return _flexible("3d", rectangle(6, 10), layered.rectangle(6, 10), 0.05)
+    return _flexible("3d", rectangle(6, 10), 0.05)
 
 
 def estimate_for_a_punch() -> Iterator[Check]:

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 
 from cimenta.benchmarks.verification.checks import Check, solved
-from cimenta.benchmarks.verification.elastic.setups import MODELS, PRESSURE, circle, loaded, probed, rectangle, strip
+from cimenta.benchmarks.verification.setups import MODELS, PRESSURE, circle, loaded, probed, rectangle, strip
 from cimenta.benchmarks.verification.solutions import half_space
 from cimenta.benchmarks.verification.solutions.soil import layer_of
 

@@ -5,28 +5,18 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from cimenta.benchmarks.verification.checks import Check, solved
-from cimenta.benchmarks.verification.elastic.setups import (
-    MODELS,
-    PRESSURE,
-    Keys,
-    circle,
-    loaded,
-    probed,
-    rectangle,
-    strip,
-)
+from cimenta.benchmarks.verification.setups import MODELS, PRESSURE, Keys, loaded, probed, shape_for
 from cimenta.benchmarks.verification.solutions import layered
 from cimenta.benchmarks.verification.solutions.soil import layer_of
 
 CRUST = [{"thickness": 2, "E": 50000, "nu": 0.25}, {"thickness": 12, "E": 2500, "nu": 0.4}]
 INCOMPRESSIBLE = [{"thickness": 10, "E": 5000, "nu": 0.499}]
 ANISOTROPIC = [{"thickness": 10, "E": 5000, "nu": 0.2, "E_horizontal": 12000, "nu_horizontal": 0.3, "G_vertical": 1500}]
-_LOADS = {"plane strain": (strip(6), layered.strip(6)), "axisymmetry": (circle(3), layered.circle(3))}
 
 
 def _compare(name: str, label: str, strata: Sequence[Keys], slices: Sequence[Keys] = ()) -> Iterator[Check]:
     """The settlement of the centre, and the stress 3 m under it. `slices` stand for the strata in the reference."""
-    shape, footprint = _LOADS.get(label, (rectangle(6, 10), layered.rectangle(6, 10)))
+    footprint = layered.footprint_of(shape := shape_for(label, 6, 10))
     with solved(loaded(MODELS[label], strata, shape, probes=[{}, {"depth": 3}])) as results:
         values = results.stage().values
     layers, title = [layer_of(each) for each in slices or strata], f"{name}, {shape['shape']}, {label}"
@@ -43,7 +33,7 @@ def burmister_two_layers() -> Iterator[Check]:
 
 
 def incompressible_layer() -> Iterator[Check]:
-    for label in _LOADS:
+    for label in ("plane strain", "axisymmetry"):
         yield from _compare("Layer with ν = 0.499", label, INCOMPRESSIBLE)
 
 
@@ -64,8 +54,8 @@ def stiffening_layer() -> Iterator[Check]:
 def gibson_soil() -> Iterator[Check]:
     """An incompressible half-space with E = m z settles by 3q/2m under any load, and not at all beside it."""
     stratum, exact = {"thickness": 3000, "E": 0, "E_gradient": 3000, "nu": 0.4999}, 1.5 * PRESSURE / 3000
-    for label, (shape, _) in _LOADS.items():
-        with solved(loaded(MODELS[label], [stratum], shape, probes=[{}, {"x": 6}])) as results:
+    for label in ("plane strain", "axisymmetry"):
+        with solved(loaded(MODELS[label], [stratum], shape_for(label, 6, 10), probes=[{}, {"x": 6}])) as results:
             under, beside = probed(results.stage().values, "settlement")
         yield Check(f"Gibson's soil, {label}: settlement under the load", "Gibson", exact, under, 0.02)
         yield Check(f"Gibson's soil, {label}: settlement beside the load", "Gibson", 0, beside, 0.02, exact)

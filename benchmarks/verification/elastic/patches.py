@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cimenta.benchmarks.verification.checks import Check, solved
-from cimenta.benchmarks.verification.elastic.setups import MODELS, PRESSURE, circle, loaded, rectangle, strip
+from cimenta.benchmarks.verification.setups import MODELS, PRESSURE, circle, loaded, rectangle, strip
 from cimenta.benchmarks.verification.solutions.soil import layer_of
 
 

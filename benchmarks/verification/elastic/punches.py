@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cimenta.benchmarks.verification.checks import Check, solved
-from cimenta.benchmarks.verification.elastic.setups import Keys, circle, loaded, strip
+from cimenta.benchmarks.verification.setups import Keys, circle, loaded, strip
 from cimenta.benchmarks.verification.solutions import half_space
 
 YOUNG, RADIUS, FORCE = 10000, 2, 1000

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-Keys = dict[str, Any]
+from cimenta.benchmarks.verification.setups import Keys
+
 K = 10.0  # m/day
 SAND = {"name": "sand", "unit_weight": 20, "E": 5e4, "nu": 0.3, "k": K}
 # So tight that the sand under it is confined.

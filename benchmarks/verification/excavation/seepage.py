@@ -4,37 +4,12 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
 from scipy.special import ellipk
 
 from cimenta.benchmarks.verification.checks import Check, solved
-from cimenta.benchmarks.verification.excavation.aquifers import CAP, SAND, K, Keys, pumped
-from cimenta.model.arrays import Floats
+from cimenta.benchmarks.verification.excavation.aquifers import CAP, SAND, K, pumped
+from cimenta.benchmarks.verification.solutions.dam import free_surface
 from cimenta.model.water import WATER_WEIGHT
-
-
-def _baiocchi(width: float, upstream: float, downstream: float, at: list[float]) -> list[float]:
-    """The height of the free surface in a rectangular dam, by finite differences on Baiocchi's obstacle problem.
-
-    w, the integral of the pressure head from a point up to the surface, has ∇²w = 1 where it is positive.
-    """
-    x, y = np.linspace(0, width, 81), np.linspace(0, upstream, 121)
-    w: Floats = np.zeros((len(x), len(y)))
-    w[:, 0] = np.interp(x, [0, width], [upstream**2 / 2, downstream**2 / 2])
-    w[0], w[-1] = (upstream - y) ** 2 / 2, np.maximum(downstream - y, 0) ** 2 / 2
-    along_x, along_y = (
-        sparse.diags_array([1.0, -2, 1], offsets=[-1, 0, 1], shape=(len(s),) * 2) / s[1] ** 2 for s in (x, y)
-    )
-    laplacian, inner = sparse.kronsum(along_y, along_x, "csr"), np.pad(np.ones((79, 119), dtype=bool), 1).ravel()
-    w, wet, last = w.ravel(), inner, None
-    while not np.array_equal(wet, last):  # type: ignore[arg-type]
-        w[inner] = 0.0
-        w[wet] = spsolve(laplacian[wet][:, wet].tocsc(), (1 - laplacian @ w)[wet])
-        last, wet = wet, inner & np.where(wet, w > 0, laplacian @ w > 1)
-    roots = [np.sqrt(w.reshape(len(x), -1)[np.abs(x - each).argmin()]) for each in at]  # linear near the surface
-    near = [(root > 0.1) & (root < 0.5) for root in roots]
-    return [float(np.polyfit(root[rows], y[rows], 1)[1]) for root, rows in zip(roots, near, strict=True)]
 
 
 def dam() -> Iterator[Check]:
@@ -56,23 +31,22 @@ def dam() -> Iterator[Check]:
     exact = K * (12**2 - 2**2) / (2 * 8)
     yield Check("Discharge through a dam", "Dupuit and Charny", exact, pits["down"]["inflow"], 0.001)
     yield Check("Water that its reservoir loses", "Dupuit and Charny", -exact, pits["up"]["inflow"], 0.001)
-    for x, head, height in zip(places, heads, _baiocchi(8, 12, 2, places), strict=True):
+    for x, head, height in zip(places, heads, free_surface(8, 12, 2, places), strict=True):
         found = 13 - depths[np.argmax(head + depths > 0)]
         yield Check(f"Height of its free surface at {x:g} m", "Baiocchi, by finite differences", height, found, 0.02)
 
 
-def _sheet_pile(model: Keys, label: str, length: float) -> Iterator[Check]:
+def sheet_pile() -> Iterator[Check]:
     """2 m of water on one side of a wall driven 4 m into 10 m of sand. Both beds are the floors of pits."""
     width, depth, layer = 40.0, 4.0, 10.0
     pits = [{"name": name, "shape": "strip", "width": width, "center": [x]} for name, x in (("up", -20), ("down", 20))]
-    place = {"x": 0} if model["kind"] != "3d" else {"path": [[0, -width], [0, width]]}
     changes = {"activate": ["wall"], "excavate": {"up": 3, "down": 3}, "flood": {"up": 1}}
     case = {
-        "model": model | {"half_width": width},
+        "model": {"kind": "plane_strain", "half_width": width},
         "water": {"table": 1},
         "strata": [SAND | {"thickness": 3 + layer}],
         "excavations": pits,
-        "walls": [{"name": "wall", **place, "bottom": 3 + depth, "thickness": 0.5, "E": 3e7}],
+        "walls": [{"name": "wall", "x": 0, "bottom": 3 + depth, "thickness": 0.5, "E": 3e7}],
         "stages": [{"name": "dig", "analysis": "seepage", **changes}],
     }
     with solved(case) as results:
@@ -81,12 +55,8 @@ def _sheet_pile(model: Keys, label: str, length: float) -> Iterator[Check]:
     discharge = K * 2 * ellipk(1 - modulus**2) / (2 * ellipk(modulus**2))
     gradient = math.pi * 2 / (4 * layer * modulus * ellipk(modulus**2))
     source = "conformal mapping"
-    yield Check(f"Discharge under a sheet pile, {label}", source, discharge * length, found["inflow"], 0.02)
-    yield Check(f"Exit gradient beside it, {label}", source, gradient, found["exit_gradient"], 0.02)
-
-
-def sheet_pile() -> Iterator[Check]:
-    yield from _sheet_pile({"kind": "plane_strain"}, "plane strain", 1.0)
+    yield Check("Discharge under a sheet pile", source, discharge, found["inflow"], 0.02)
+    yield Check("Exit gradient beside it", source, gradient, found["exit_gradient"], 0.02)
 
 
 def clay_plug() -> Iterator[Check]:

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from cimenta.benchmarks.verification.setups import Keys
 from cimenta.model.arrays import Floats
 from cimenta.postprocess.results import Results
-
-Keys = dict[str, Any]
 
 RIGID = {"EI": 1e9, "EA": 1e9}
 ROCK = {"name": "rock", "unit_weight": 20, "E": 1e7, "nu": 0.2}
@@ -17,19 +16,6 @@ ROCK = {"name": "rock", "unit_weight": 20, "E": 1e7, "nu": 0.2}
 def sand(bottom: float, phi: float = 30, **more: Any) -> Keys:
     keys = {"unit_weight": 18, "model": "mohr_coulomb", "E": 50_000, "nu": 0.3, "c": 0, "phi": phi, "psi": phi}
     return {"name": "sand", "bottom": bottom, **keys, **more}
-
-
-def clay(bottom: float, su: float, **more: Any) -> Keys:
-    keys = {"unit_weight": 18, "model": "mohr_coulomb", "E": 500 * su, "nu": 0.49, "su": su}
-    return {"name": "clay", "bottom": bottom, **keys, **more}
-
-
-def trench(width: float, name: str = "pit", **more: Any) -> Keys:
-    return {"name": name, "shape": "strip", "width": width, **more}
-
-
-def lifts(*depths: float) -> list[Keys]:
-    return [{"name": f"dig to {depth:g}", "excavate": {"pit": depth}} for depth in depths]
 
 
 def profile(results: Results, stage: str | None = None, wall: int = 0, station: int = 0) -> Mapping[str, Floats]:

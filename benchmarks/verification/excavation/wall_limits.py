@@ -1,13 +1,11 @@
 """The limits of earth pressure on a wall that moves, and the slip and opening of interfaces and cracks."""
 
 import math
-import tempfile
 from collections.abc import Iterator
 
-from cimenta.api import run
 from cimenta.benchmarks.verification.checks import Check, solved
-from cimenta.benchmarks.verification.excavation.shored import RIGID, ROCK, Keys, clay, profile, resultant, sand, trench
-from cimenta.model.reading import build_case
+from cimenta.benchmarks.verification.excavation.shored import RIGID, ROCK, profile, resultant, sand
+from cimenta.benchmarks.verification.setups import Keys, clay, strip
 from cimenta.model.water import WATER_WEIGHT
 
 HEIGHT, WEIGHT = 5.0, 18.0
@@ -18,8 +16,8 @@ def _hinged_wall(soil: Keys, interface: float, strut: Keys, **more: object) -> K
     return {
         "model": {"kind": "plane_strain", "half_width": 25, "mesh": "coarse"},
         "strata": [soil, {**ROCK, "bottom": HEIGHT + 1}],
-        "excavations": [trench(4)],
-        "walls": [trench(4, "wall", bottom=HEIGHT, interface=interface, **RIGID)],
+        "excavations": [strip(4, name="pit")],
+        "walls": [strip(4, name="wall", bottom=HEIGHT, interface=interface, **RIGID)],
         "struts": [{"name": "prop", "ends": [-2, 2], "depth": 0, "spacing": 1, **strut}],
         "stages": [{"name": "dig", "activate": ["wall", "prop"], "excavate": {"pit": HEIGHT}}],
         **more,
@@ -48,8 +46,7 @@ def rankine_passive() -> Iterator[Check]:
     case, jack = _hinged_wall(sand(HEIGHT), 0, {"EA": 1e5}), 400.0
     case["struts"].append({**case["struts"][0], "name": "jack", "preload": jack})
     case["stages"].append({"name": "push", "activate": ["jack"], "deactivate": ["prop"]})
-    with tempfile.TemporaryDirectory() as folder:
-        results = run(build_case(case), folder, report=False)
+    with solved(case, may_fail=True) as results:
         table, failed = profile(results), results.stage().status == "collapsed"
         thrust = 3 * resultant(table, "pressure_behind", 1 - table["depth"] / HEIGHT) if failed else math.nan
     yield Check("Passive thrust of dry sand", "Rankine", 3 * WEIGHT * HEIGHT**2 / 2, thrust, 0.03)
@@ -91,8 +88,8 @@ def flooded_crack() -> Iterator[Check]:
             clay(depth, su, unit_weight=0),
             {**ROCK, "bottom": depth + 1, "unit_weight": 0},
         ],
-        "excavations": [trench(4)],
-        "cracks": [trench(4 + 2 * length, "crack", bottom=depth, water_level=0)],
+        "excavations": [strip(4, name="pit")],
+        "cracks": [strip(4 + 2 * length, name="crack", bottom=depth, water_level=0)],
         "stages": [{"name": "cut", "analysis": "safety", "activate": ["crack"], "excavate": {"pit": depth}}],
     }
     with solved(case) as results:

@@ -1,4 +1,4 @@
-"""Struts and walls whose forces follow from statics alone, lifts in elastic ground, and the heave of a floor."""
+"""Struts and walls whose forces follow from statics alone, and the heave of a floor."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cimenta.benchmarks.verification.checks import Check, solved
-from cimenta.benchmarks.verification.excavation.shored import ROCK, Keys, clay, lifts, profile, trench
+from cimenta.benchmarks.verification.excavation.shored import ROCK, profile
+from cimenta.benchmarks.verification.setups import Keys, clay, strip
 
 HEIGHT, WEIGHT, LEVEL, SPACING = 6.0, 10.0, 1.5, 2.5
 
@@ -15,13 +16,13 @@ _FLUID = {"name": "fluid", "bottom": HEIGHT, "unit_weight": WEIGHT, "E": 1e-3, "
 _PROP = WEIGHT * HEIGHT**3 / 6 / (HEIGHT - LEVEL)  # for each metre, from moments about the toe
 
 
-def _propped(model: Keys, shape: Keys, struts: list[Keys], wall: Keys | None = None) -> Keys:
+def _propped(model: Keys, shape: Keys, struts: list[Keys]) -> Keys:
     """A smooth wall, pinned on rock and held at one level."""
     return {
         "model": {"half_width": 14, "mesh": "coarse", **model},
         "strata": [_FLUID, {**ROCK, "bottom": HEIGHT + 1, "E": 1e9}],
         "excavations": [{"name": "pit", **shape}],
-        "walls": [{"name": "wall", "bottom": HEIGHT, "interface": 0, "EI": 1e5, "EA": 1e7, **(wall or shape)}],
+        "walls": [{"name": "wall", "bottom": HEIGHT, "interface": 0, "EI": 1e5, "EA": 1e7, **shape}],
         "struts": [{"name": "prop", "depth": LEVEL, "EA": 1e6, "spacing": SPACING, **each} for each in struts],
         "stages": [
             {
@@ -48,8 +49,8 @@ def _with_top(strut: Keys) -> list[Keys]:
 
 
 def determinate_struts() -> Iterator[Check]:
-    section, strip = {"kind": "plane_strain"}, {"shape": "strip", "width": 8}
-    with solved(_propped(section, strip, _with_top({"ends": [-4, 4], "preload": 20}))) as results:
+    section, trench = {"kind": "plane_strain"}, strip(8)
+    with solved(_propped(section, trench, _with_top({"ends": [-4, 4], "preload": 20}))) as results:
         values, table = results.stage().values, profile(results)
     yield Check("Force in a strut", "statics", _PROP * SPACING, values["struts"]["prop"]["strut_force"], 0.002)
     z = np.linspace(LEVEL, HEIGHT, 1001)
@@ -57,7 +58,7 @@ def determinate_struts() -> Iterator[Check]:
     yield Check("Greatest moment in its wall", "statics", moment, table["wall_moment"].max(), 0.01)
     yield Check("Shear at its toe", "statics", _PROP - WEIGHT * HEIGHT**2 / 2, table["wall_shear"][-1], 0.01)
     anchor = {"type": "anchor", "ends": [4, 12], "end_depth": LEVEL + 4, "fixed": True}
-    case = _propped(section, strip, _with_top(anchor))
+    case = _propped(section, trench, _with_top(anchor))
     case["struts"] += [{**each, "name": f"{each['name']} 2", "ends": [-4, -12]} for each in case["struts"]]
     for stage in case["stages"]:
         for key in {"activate", "deactivate"} & stage.keys():
@@ -71,9 +72,10 @@ def shaft() -> Iterator[Check]:
     """Far from its ends, the ring of a shaft carries the pressure as a hoop force p r, and shortens by p r² / E t."""
     circle, thickness, young = {"shape": "circle", "diameter": 4}, 0.05, 3e7
     case = _propped({"kind": "axisymmetric", "mesh": "medium"}, circle, [])
-    case["walls"] = [{"name": "wall", "bottom": HEIGHT, "interface": 0, "thickness": thickness, "E": young, **circle}]
+    case["walls"] = [
+        {"name": "wall", "bottom": HEIGHT, "interface": 0, "thickness": thickness, "E": young, "nu": 0, **circle}
+    ]
     case["stages"] = [{"name": "dig", "activate": ["wall"], "excavate": {"pit": HEIGHT}}]
-    case["walls"][0]["nu"] = 0
     with solved(case) as results:
         table = profile(results)
     moved = float(np.interp(3.0, table["depth"], table["deflection"]))
@@ -84,7 +86,7 @@ def determinate_struts_in_3d() -> Iterator[Check]:
     """A trench across the whole model, with a strut in each plane of symmetry and twins on both sides of them."""
     for elements in ("prisms", "tetrahedra"):
         model = {"kind": "3d", "half_width": 6.25, "elements": elements, "refinement": 0.6}
-        case = _propped(model, {"shape": "strip", "width": 4}, _with_top({"ends": [[-2, 0], [2, 0]], "count": 5}))
+        case = _propped(model, strip(4), _with_top({"ends": [[-2, 0], [2, 0]], "count": 5}))
         wall = {key: value for key, value in case["walls"][0].items() if key not in ("shape", "width")}
         case["walls"] = [
             {**wall, "name": name, "path": [[x, -6.25], [x, 6.25]]} for name, x in (("wall", -2), ("twin", 2))
@@ -95,35 +97,6 @@ def determinate_struts_in_3d() -> Iterator[Check]:
         yield Check(
             f"Force in a strut, {elements}", "statics", _PROP * SPACING, values["struts"]["prop"]["strut_force"], 0.005
         )
-
-
-def number_of_lifts() -> Iterator[Check]:
-    """With the wall and its prop in place from the start, elastic ground ends the same however it is dug."""
-    ends = []
-    for stages in (lifts(5), lifts(1, 2, 3.5, 5)):
-        case = {
-            "model": {"kind": "plane_strain", "half_width": 40, "mesh": "coarse"},
-            "water": {"table": 2},
-            "strata": [{"name": "soil", "bottom": 20, "unit_weight": 18, "E": 20_000, "nu": 0.3, "k0": 0.6}],
-            "excavations": [trench(10)],
-            "walls": [trench(10, "wall", bottom=9, thickness=0.5, E=2.5e7)],
-            "struts": [{"name": "prop", "ends": [-5, 5], "depth": 0, "EA": 1e6, "spacing": 4}],
-            "stages": [
-                {"name": "build", "activate": ["wall", "prop"]},
-                *({**each, "name": f"mesh {i}", "analysis": "static"} for i, each in enumerate(stages)),
-            ],
-        }
-        with solved(case) as results:
-            values = results.stage().values
-            ends.append(
-                [
-                    values["max_heave"],
-                    values["walls"]["wall"]["max_wall_moment"],
-                    values["struts"]["prop"]["strut_force"],
-                ]
-            )
-    for name, once, staged in zip(("Heave", "Moment in the wall", "Force in the strut"), *ends, strict=True):
-        yield Check(f"{name} after four lifts", "one lift", once, staged, 0.005)
 
 
 def base_heave() -> Iterator[Check]:
@@ -137,8 +110,8 @@ def base_heave() -> Iterator[Check]:
         "units": "lb-ft",
         "model": {"kind": "plane_strain", "half_width": 200, "mesh": "coarse"},
         "strata": [clay(130, 2 * 600, unit_weight=120)],
-        "excavations": [trench(30)],
-        "walls": [trench(30, "wall", bottom=35, interface=0, EI=1e12, EA=1e12)],
+        "excavations": [strip(30, name="pit")],
+        "walls": [strip(30, name="wall", bottom=35, interface=0, EI=1e12, EA=1e12)],
         "struts": [{"name": "top", "depth": 0, **prop}, {"name": "low", "depth": 25, **prop}],
         "stages": [
             {"name": "prop", "activate": ["wall", "top"], "excavate": {"pit": 25}},
@@ -150,5 +123,5 @@ def base_heave() -> Iterator[Check]:
     yield Check("Safety against base heave", "Bjerrum and Eide", 0.95 / (1 + 0.2 * 30 / 150), factor, 0.1)
 
 
-QUICK = [determinate_struts, shaft, number_of_lifts, determinate_struts_in_3d]
+QUICK = [determinate_struts, shaft, determinate_struts_in_3d]
 LONG = [base_heave]

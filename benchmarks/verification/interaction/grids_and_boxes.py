@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from cimenta.benchmarks.verification.checks import Check
-from cimenta.benchmarks.verification.elastic.setups import rectangle, strip
 from cimenta.benchmarks.verification.interaction.setups import MODULUS, NU, SPRINGS, YOUNG, built, outcome
+from cimenta.benchmarks.verification.setups import rectangle, strip
 
 
 def crossing_beams() -> Iterator[Check]:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cimenta.benchmarks.verification.checks import Check, solved
-from cimenta.benchmarks.verification.interaction.pile_setups import Keys, loaded_pile, pile_results
+from cimenta.benchmarks.verification.interaction.setups import loaded_pile, pile_results
+from cimenta.benchmarks.verification.setups import Keys
 
 DIAMETER, LENGTH, YOUNG = 0.5, 20.0, 25e6
 _PILE = {"diameter": DIAMETER, "length": LENGTH, "E": YOUNG}

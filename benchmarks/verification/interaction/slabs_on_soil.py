@@ -7,8 +7,8 @@ import numpy as np
 from scipy.integrate import quad
 
 from cimenta.benchmarks.verification.checks import Check
-from cimenta.benchmarks.verification.elastic.setups import circle, rectangle, strip
 from cimenta.benchmarks.verification.interaction.setups import NU, built, outcome, rigidity
+from cimenta.benchmarks.verification.setups import circle, rectangle, strip
 from cimenta.benchmarks.verification.solutions import half_space
 
 SOIL = {"thickness": 1000, "E": 10000, "nu": 0.3}

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from scipy.special import kei, keip, kerp
 
 from cimenta.benchmarks.verification.checks import Check
-from cimenta.benchmarks.verification.elastic.setups import circle, rectangle, strip
 from cimenta.benchmarks.verification.interaction.setups import MODULUS, NU, SPRINGS, built, outcome, rigidity
+from cimenta.benchmarks.verification.setups import circle, rectangle, strip
 
 HETENYI = "Hetényi"
 THIN = 0.1

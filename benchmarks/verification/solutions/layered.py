@@ -6,8 +6,9 @@ the same in plane strain and in axisymmetry. Their exponential gives each layer'
 problem when dry, and Biot's, in Laplace's domain, when not. The surface drains and the base is closed.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -48,6 +49,13 @@ def rectangle(width: float, length: float) -> Footprint:
     radii = (np.array([[width], [length]]) / 2 / np.cos(spans * (nodes + 1) / 2)).ravel()
     shares = (spans * weights / np.pi).ravel()
     return Footprint(lambda k: j1(np.outer(k, radii)) @ (radii * shares), radii.min(), radii.max())
+
+
+def footprint_of(shape: Mapping[str, Any]) -> Footprint:
+    """A shape that is written with the keys of a case file, seen from its centre."""
+    if shape["shape"] == "circle":
+        return circle(shape["diameter"] / 2)
+    return strip(shape["width"]) if shape["shape"] == "strip" else rectangle(shape["width"], shape["length"])
 
 
 def response(

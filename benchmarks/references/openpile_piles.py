@@ -1,6 +1,8 @@
-"""Prints benchmarks/verification/interaction/openpile.csv. It needs openpile and pandas below 3, and not Cimenta.
+"""Laterally loaded piles in openpile, for the benchmark `p_y_curves`, whose piles and soils these are.
 
-The piles and soils are those of `pile_curves.py` there.
+Run it with a Python that has openpile and pandas below 3:
+
+    python openpile_piles.py > openpile_piles.csv
 """
 
 import contextlib

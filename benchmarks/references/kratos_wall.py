@@ -1,8 +1,8 @@
 """A staged, propped wall in Kratos GeoMechanics, on a mesh of its own, for the benchmark `staged_wall`.
 
-Run it with a Python that has Kratos; it imports nothing of Cimenta:
+Run it with a Python that has Kratos:
 
-    python kratos_wall.py ../verification/excavation/staged_wall.toml ../verification/excavation/staged_wall_kratos.csv
+    python kratos_wall.py kratos_wall.toml kratos_wall.csv
 
 It reads one dry Mohr-Coulomb stratum, a symmetric trench, its smooth wall, and one row of struts. Kratos's y is
 upward. Its iterations stalled with a Coulomb interface, and below 3.5 m of digging, so the case has neither.

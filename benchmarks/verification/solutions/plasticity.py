@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import shapely
-from scipy.optimize import minimize
+from scipy.optimize import brentq, minimize
 
 Node = tuple[float, float, float, float]  # x, depth, mean stress, angle of the major stress from the vertical
 
@@ -71,8 +71,19 @@ def spiral_stability_number(slope: float, phi: float) -> float:
         radii = np.exp((angles - ends[0]) * tangent)
         x, z = radii * np.cos(angles), radii * np.sin(angles)
         height = z[-1] - z[0]
-        block = shapely.Polygon([*zip(x, z, strict=True), (x[-1] + slope * height, z[0])])
+        block = shapely.Polygon(np.column_stack([np.append(x, x[-1] + slope * height), np.append(z, z[0])]))
         moment = block.area * block.centroid.x
         return height * (radii[-1] ** 2 - 1) / (2 * tangent) / moment if moment > 0 and block.is_valid else math.inf
 
-    return float(minimize(number, [0.7, 1.7], method="Nelder-Mead").fun)
+    start = min((np.array([first, last]) for first in (0.4, 0.7, 1.0) for last in (1.7, 2.0, 2.3)), key=number)
+    return float(minimize(number, start, method="Nelder-Mead").fun)
+
+
+def spiral_factor(slope: float, cohesion: float, phi: float) -> float:
+    """The factor, from 1 to 2, that divides c and tan φ until that block turns; `cohesion` is c/γH."""
+
+    def excess(factor: float) -> float:
+        reduced = math.degrees(math.atan(math.tan(math.radians(phi)) / factor))
+        return spiral_stability_number(slope, reduced) * cohesion - factor
+
+    return float(brentq(excess, 1, 2, xtol=1e-4))
