@@ -97,6 +97,11 @@ class Switching(Protocol):
         """The memory with which to take a step again that ended at `values`; None if the regime was right."""
 
 
+class Lasting(str):
+    """A warning that holds at the brink of failure too. A plain one judges a working state, so a `collapse` or
+    `safety` stage leaves it out."""
+
+
 class Component:
     """Each method does nothing unless a component has that to offer."""
 
@@ -147,5 +152,5 @@ class Component:
         return {}
 
     def warnings(self, setting: Setting, state: State) -> Iterable[str]:
-        """What the user should know about a state."""
+        """What the user should know about a state; `Lasting` if it bears on a collapse load or a factor of safety."""
         return ()

@@ -45,7 +45,6 @@ def analyse(task: Task) -> tuple[State, StageRecord]:
         **record.curves,
         "load": {"load_factor": factors, "pressure": pressures, "settlement": settlements - settlements[0]},
     }
-    record.warnings = []  # they judge a working state, and this one is at the brink of failure
     if outcome.status == "collapsed":
         peak = int(factors.argmax())
         record.values |= {"load_factor": factors[peak], "failure_pressure": pressures[peak]}

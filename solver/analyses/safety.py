@@ -42,7 +42,6 @@ def analyse(task: Task) -> tuple[State, StageRecord]:
         else:
             doubt, troubles = trial, troubles + 1
     record = task.record(tangent, stood)
-    record.warnings = []  # they judge a working state, and this one is at the brink of failure
     factors, displacements = np.array(rows).T
     record.curves = {**record.curves, "reduction": {"factor_of_safety": factors, "displacement": displacements}}
     if fallen is not None:

@@ -9,7 +9,7 @@ from cimenta.solver.parts import State
 
 def analyse(task: Task) -> tuple[State, StageRecord]:
     problem = task.problem
-    flow = water.steady(task.site) if (water := problem.find(PoreWater)) else None
+    flow = water.ground.steady(task.site) if (water := problem.find(PoreWater)) else None
     if flow is None or flow.converged:
         return static.analyse(task)
     message = (

@@ -11,7 +11,7 @@ from cimenta.model.record import StageRecord
 from cimenta.model.stages import Site, Stage
 from cimenta.solver.continuum import Continuum
 from cimenta.solver.groundwater.water import PoreWater
-from cimenta.solver.parts import Drainage, State, Step
+from cimenta.solver.parts import Drainage, Lasting, State, Step
 from cimenta.solver.path import Outcome, settle
 from cimenta.solver.problem import Problem
 from cimenta.solver.system import System
@@ -47,7 +47,7 @@ class Task:
         loads = {load.name: 1.0 for load in self.problem.case.loads if load.name in self.site.active}
         drawdown = _between(self.before.drawdown, self.site.drawdown, share)
         if self.site.steady and (water := self.problem.find(PoreWater)):
-            state = replace(state, seepage=(1 - share) * self.start.seepage + share * water.seepage(self.site))
+            state = replace(state, seepage=(1 - share) * self.start.seepage + share * water.ground.seepage(self.site))
         return replace(state, shares=_between(self.start.shares, loads, share), drawdown=drawdown)
 
     def make_changes(self, drainage: Drainage, strength_reduction: float = 1.0) -> tuple[Tangent, Outcome]:
@@ -73,7 +73,8 @@ class Task:
             "unknowns": len(system.free),
             "solver": tangent.solver.name,
         }
-        warnings = [text for component in problem.components for text in component.warnings(system.setting, state)]
+        found = (text for component in problem.components for text in component.warnings(system.setting, state))
+        warnings = [str(text) for text in found if isinstance(text, Lasting) or not self.stage.is_side_branch]
         if outcome.status != "ok":
             values |= {"fraction_carried": max(outcome.factor, 0.0), "message": _failure(outcome)}
         record = StageRecord(

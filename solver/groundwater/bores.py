@@ -11,10 +11,12 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import TOUCH, Case
+from cimenta.model.errors import CimentaError
 from cimenta.model.mesh import Mesh
 from cimenta.model.wells import Well
 from cimenta.solver.assembly import Block, gathered
@@ -53,6 +55,11 @@ def _bore(geometry: Geometry, well: Well, position: Floats) -> Bore:
     radii = np.linalg.norm(mesh.points[mesh.corners[cells], :2] - position, axis=2)
     images = _images(mesh, position)
     share, lengths = len(images) / mesh.copies, _screen_lengths(mesh, cells, radii)
+    if lengths.sum() < (bottom - top) / 2:
+        raise CimentaError(
+            f'The mesh has no edges along the screen of the well "{well.name}"; lengthen the screen, or move the well '
+            "clear of other works"
+        )
     if pitch := well.pitch(mesh.kind):
         share *= well.count or 1 / pitch
         resistance = max(math.log(pitch / (2 * math.pi * well.radius)) / (2 * math.pi), _LEAST_RESISTANCE)
@@ -87,7 +94,10 @@ def _screen_lengths(mesh: Mesh, cells: Indices, radii: Floats) -> Floats:
 
 
 def _calibrated(geometry: Geometry, well: Well, images: Floats, cells: Indices, radii: Floats, drawn: Floats) -> Floats:
-    """The indices for a discharge `drawn` from the corners. Cells smaller than the well draw from a wider core."""
+    """The indices for a discharge `drawn` from the corners. Cells smaller than the well draw from a wider core.
+
+    The rim of the cells keeps Thiem's pressure, as does any patch of them that the rim does not reach.
+    """
     mesh = geometry.mesh
     whole = mesh.corners[cells] if mesh.uncut is None else mesh.uncut[mesh.corners[cells]]
     nodes, corners = np.unique(whole, return_inverse=True)
@@ -104,6 +114,8 @@ def _calibrated(geometry: Geometry, well: Well, images: Floats, cells: Indices, 
         outer |= (plan[:, axis] < low[axis] + TOUCH) & (mesh.mirrors[axis] is None)
     matrices = conduction_of(geometry, cells, np.ones((len(cells), mesh.cell.dimension)), lumped=True)
     conduction = as_sparse(Block(corners, corners, matrices), len(nodes))
+    patches = connected_components(conduction != 0)[1]
+    outer |= ~np.isin(patches, patches[outer])
     factors, total = splu(conduction[~outer][:, ~outer].tocsc()), drawn.sum()
     volumes, core = geometry.weights[cells] @ geometry.linear_values, 2 * well.radius
     while True:

@@ -22,7 +22,7 @@ from cimenta.solver.assembly import Block, gathered
 from cimenta.solver.groundwater.bores import Bore
 from cimenta.solver.groundwater.boundary import Boundary
 from cimenta.solver.groundwater.cells import WetCells
-from cimenta.solver.groundwater.links import Links
+from cimenta.solver.groundwater.screens import Screens
 from cimenta.solver.seepage import as_sparse
 
 SUCTION = 1e-3  # kPa, at which a node is empty
@@ -58,8 +58,8 @@ class Network:
         case, mesh = cells.case, cells.mesh
         self.cells, self.boundary, self.nodes, self.size = cells, boundary, len(profile), len(profile) + len(bores)
         self.corners, self.is_saturated = boundary.joined[cells.corners], may_dry is None
-        self.links = Links(cells, boundary.joined, bores)
-        self.live = np.isin(np.arange(self.size), np.concatenate([self.corners.ravel(), self.links.bores]))
+        self.screens = Screens(cells, boundary.joined, bores)
+        self.live = np.isin(np.arange(self.size), np.concatenate([self.corners.ravel(), self.screens.bores]))
         self.conduction = as_sparse(Block(self.corners, self.corners, cells.conduction), self.size)
         self.falling = as_sparse(Block(self.corners, self.corners, cells.falling * (may_dry is not None)), self.size)
         self.falling.eliminate_zeros()
@@ -73,8 +73,8 @@ class Network:
         self._always_dry = self.held & self.empty_at_rest & ~self.padded(opened)
         self._leakage = _FACE_LEAKAGE * self.conduction.diagonal()
         self._falls, diagonal = self.falling.tocoo(), np.flatnonzero(self.live)
-        self.rows = np.concatenate([diagonal, self._falls.row, self.links.rows])
-        self.columns = np.concatenate([diagonal, self._falls.col, self.links.columns])
+        self.rows = np.concatenate([diagonal, self._falls.row, self.screens.rows])
+        self.columns = np.concatenate([diagonal, self._falls.col, self.screens.columns])
 
     def padded(self, by_node: Floats) -> Floats:
         return np.pad(by_node, (0, self.size - self.nodes))
@@ -84,7 +84,7 @@ class Network:
 
     def first_regime(self, dry: Mask) -> Regime:
         dry = (dry & self.may_dry) | self._always_dry
-        return Regime(dry, self.faces & ~dry, *self.links.first_regime())
+        return Regime(dry, self.faces & ~dry, *self.screens.first_regime())
 
     def saturation(self, regime: Regime, change: Floats) -> Floats:
         return 1 + regime.dry * (self.start + change) / SUCTION
@@ -96,14 +96,14 @@ class Network:
     def outflow(self, regime: Regime, change: Floats) -> Floats:
         """What leaves each node in a day, besides what the change of pressure conducts away."""
         filling = self.saturation(regime, change) - ~self.empty_at_rest
-        drawn = self.links.outflow(regime.submerged, regime.at_level, self.start + change)
+        drawn = self.screens.outflow(regime.submerged, regime.at_level, self.start + change)
         return self.falling @ filling + self.seeping(regime, change) + drawn
 
     def slopes(self, regime: Regime, flow_time: float, storage: Floats, symmetric: bool = False) -> Floats:
         """At `rows` and `columns`: the derivative of flow_time × `outflow`, with a storage on the diagonal."""
         diagonal = (storage + flow_time * regime.seeping * self._leakage)[self.live]
         falls = self._falls.data * regime.dry[self._falls.col] / SUCTION
-        links = self.links.slopes(regime.submerged, regime.at_level, symmetric)
+        links = self.screens.slopes(regime.submerged, regime.at_level, symmetric)
         return np.concatenate([diagonal, flow_time * falls, flow_time * links])
 
     def revised(self, regime: Regime, change: Floats) -> Regime:
@@ -112,7 +112,7 @@ class Network:
         full = np.where(regime.dry, pressure > _SLACK * SUCTION, pressure > -SUCTION / 10)
         seeping = self.faces & np.where(regime.seeping, pressure > -1e-10, full & (pressure > _SLACK * SUCTION))
         dry = (self.may_dry & np.where(self.faces, ~seeping, ~full)) | self._always_dry
-        return Regime(dry, seeping, *self.links.revised(regime.submerged, regime.at_level, pressure))
+        return Regime(dry, seeping, *self.screens.revised(regime.submerged, regime.at_level, pressure))
 
     def heads(self, dry: Mask, pressure: Floats) -> Floats:
         """The head at the nodes, in m above the original surface. A dry node takes that of the water below it."""

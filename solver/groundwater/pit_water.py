@@ -15,7 +15,7 @@ from cimenta.model.excavations import Excavation
 from cimenta.model.flow import permeability
 from cimenta.model.units import HEAD
 from cimenta.solver.groundwater.water import PoreWater
-from cimenta.solver.parts import Component, Setting, State
+from cimenta.solver.parts import Component, Lasting, Setting, State
 
 _SKIN = 1 / 20  # of a pit's depth: the exit gradient is the mean over this thickness, as a corner makes it infinite
 
@@ -77,14 +77,14 @@ class PitWater(Component):
 
     def _floor(self, setting: Setting, pit: Excavation) -> _Floor | None:
         case, mesh, faces, site = self.case, self.mesh, self.soil.faces, setting.site
-        depth, boundary = site.dug.get(pit.name, 0.0), self.water.boundary(setting)
+        depth, boundary = site.dug.get(pit.name, 0.0), self.water.ground.boundary(setting)
         floor = faces.tops_at(depth) & faces.between(setting.active, pits.in_pit(case, site, pit.name, mesh.centroids))
         if not floor.any():
             return None
         skin = min(_SKIN * depth, (case.depth - depth) / 2)
         flooding = self.weight * max(depth - site.flooded.get(pit.name, np.inf), 0.0)
         places = faces.centers[floor & boundary.open_faces] + [0.0, 0.0, skin]
-        cells, positions = mesh.locate(places, self.water.wet(setting))
+        cells, positions = mesh.locate(places, self.water.ground.wet(setting))
         at_floor = np.column_stack([mesh.centroids[:, :2], np.full(len(mesh.cells), depth)])
         shift = np.array([0.0, 0.0, 1e-4])
         under = pits.in_pit(case, site, pit.name, at_floor - shift) & ~case.is_dug(site, at_floor + shift)
@@ -166,23 +166,25 @@ class PitWater(Component):
         for name, entry in self._pits(setting, state).items():
             if entry.get("uplift_factor", 1.0) < 1:
                 depth, factor = HEAD.show(entry["uplift_depth"], self.case.units), entry["uplift_factor"]
-                yield (
+                yield Lasting(
                     f'The water at a depth of {depth} presses up more than the ground under "{name}" weighs (factor '
                     f"{factor:.2f}), so the floor can burst; relieve it with wells, or flood the pit."
                 )
             if entry.get("piping_factor", 1.0) < 1 and setting.drainage == "drained":
-                yield f'The exit gradient in "{name}" is {entry["exit_gradient"]:.2f}, enough for a sand to boil.'
+                yield Lasting(
+                    f'The exit gradient in "{name}" is {entry["exit_gradient"]:.2f}, enough for a sand to boil.'
+                )
         if setting.site.steady and setting.drainage == "drained" and not self.water.flow(setting, state):
             yield from self._held_at_faces(setting, state)
 
     def _held_at_faces(self, setting: Setting, state: State) -> Iterator[str]:
         """Whether a pit has been dug, or pumped out, below the water that the last seepage stage left."""
-        boundary = self.water.boundary(setting)
+        boundary = self.water.ground.boundary(setting)
         surplus = self.water.pressure(state) - boundary.pressure
         frictional = np.array([soil.has_strength and soil.su is None for soil in self.case.strata])[self.mesh.stratum]
         wetted = (boundary.exposed & (surplus > 1.0))[self.mesh.corners].any(axis=1) & setting.active & frictional
         if wetted.any():
-            yield f"The stage {held_at_face(self.case.strata[self.mesh.stratum[wetted][0]])}"
+            yield Lasting(f"The stage {held_at_face(self.case.strata[self.mesh.stratum[wetted][0]])}")
 
 
 def _affine(points: Floats) -> Floats:

@@ -15,7 +15,7 @@ from cimenta.solver.groundwater.bores import Bore
 from cimenta.solver.groundwater.outlets import Outlets
 from cimenta.solver.groundwater.regimes import Flow
 from cimenta.solver.groundwater.water import PoreWater
-from cimenta.solver.parts import Component, Setting, State
+from cimenta.solver.parts import Component, Lasting, Setting, State
 
 
 class Pumping(Component):
@@ -35,7 +35,7 @@ class Pumping(Component):
         heads = pressure / self.weight - self.mesh.points[:, 2]
         if Outlets.name in state.memory and not water.transient(setting).network.is_saturated:
             heads = water.transient(setting).network.heads(state.memory[Outlets.name].regime.dry, pressure)
-        elif (steady := water.steady(setting.site)) and Outlets.name not in state.memory:
+        elif (steady := water.ground.steady(setting.site)) and Outlets.name not in state.memory:
             heads = steady.network.heads(steady.regime.dry, pressure)
         assert self.case.water is not None
         above = self.mesh.points[:, 2] < self.case.water.table - TOUCH
@@ -48,7 +48,7 @@ class Pumping(Component):
             for name, values in (("head", heads), ("drawdown", self._head_at_rest - heads))
         }
         if self.water.flow(setting, state):
-            wet, saturated = self.water.cells(setting), fields["head"] + soil.split[0].points[:, 2] > -1e-3
+            wet, saturated = self.water.ground.cells(setting), fields["head"] + soil.split[0].points[:, 2] > -1e-3
             slopes = self.mesh.cell.linear.gradients(self.mesh.cell.linear.nodes)
             gradients = np.einsum("qar,ea,eri->eqi", slopes, heads[wet.corners], soil.geometry.inverses[wet.cells])
             for i, axis in enumerate(self.mesh.cell.axes):
@@ -59,9 +59,9 @@ class Pumping(Component):
     def _working(self, flow: Flow | None) -> Iterator[tuple[Bore, float, float]]:
         """Each bore that works, with the discharge of one well (negative in recharge) and the depth of its water."""
         if flow:
-            links, regime, pressure = flow.network.links, flow.regime, flow.network.start + flow.change
-            discharges = links.discharges(regime.submerged, regime.at_level, pressure)
-            for bore, discharge, foot in zip(links.working, discharges, pressure[links.bores], strict=True):
+            screens, regime, pressure = flow.network.screens, flow.regime, flow.network.start + flow.change
+            discharges = screens.discharges(regime.submerged, regime.at_level, pressure)
+            for bore, discharge, foot in zip(screens.working, discharges, pressure[screens.bores], strict=True):
                 yield bore, float(discharge / bore.share), float(bore.well.screen[1] - foot / self.weight)
 
     def _wells(self, setting: Setting, state: State) -> dict[str, dict[str, float]]:
@@ -94,20 +94,20 @@ class Pumping(Component):
         if flow is None or case.water is None:
             return
         for name, message in dict(self._of_wells(flow)).items():
-            yield f'Well "{name}" {message}'
+            yield Lasting(f'Well "{name}" {message}')
         live = np.flatnonzero(flow.network.live[: flow.network.nodes])
         change = np.abs(flow.change[live])
         at_sides = change[confining_sides(case, self.mesh.points[live])].max(initial=0.0)
         if case.water.sides == "closed" and at_sides > max(0.05 * change.max(), 0.01) and any(self._working(flow)):
-            yield (
+            yield Lasting(
                 f"The head changes by {HEAD.show(at_sides / self.weight, case.units)} at the closed sides, "
                 'so they affect the answer; raise half_width, or set sides = "held" at the reach of the pumping.'
             )
         network, pumped = flow.network, sum(max(rate, 0.0) * bore.share for bore, rate, _ in self._working(flow))
         given = -flow.leaving[: network.nodes][network.boundary.exposed & ~network.boundary.submerged].sum()
-        sucked = (network.start + flow.change)[network.links.nodes].min(initial=0.0) < -1
+        sucked = (network.start + flow.change)[network.screens.nodes].min(initial=0.0) < -1
         if network.is_saturated and pumped and (given > 0.05 * pumped or sucked):
-            yield (
+            yield Lasting(
                 "The ground is taken to stay saturated, so the wells draw water from a dry pit or by suction; set "
                 "free_table = true in [water] to let it drain."
             )

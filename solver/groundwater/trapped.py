@@ -22,11 +22,11 @@ class TrappedWater(Component):
 
     def parts(self, setting: Setting) -> list[Part]:
         water = self.water
-        if setting.drainage != "undrained" or not water.wet(setting).any():
+        if setting.drainage != "undrained" or not water.ground.wet(setting).any():
             return []
-        wet, strata = water.cells(setting), water.case.strata
+        wet, strata = water.ground.cells(setting), water.case.strata
         frictional = wet.of_strata([float(stratum.has_strength and stratum.su is None) for stratum in strata]) > 0
-        chosen = frictional & ~water.dry_nodes(setting.site)[wet.corners].any(axis=1)
+        chosen = frictional & ~water.ground.dry_nodes(setting.site)[wet.corners].any(axis=1)
         if not chosen.any():
             return []
         geometry, cells, stored = water.soil.geometry, wet.cells[chosen], wet.stored[chosen]

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from cimenta.meshing.sizing import fineness
 from cimenta.solver.parts import Component
+from cimenta.solver.structures.areas import ContactAreas
 from cimenta.solver.structures.foundations import Structures
 
 if TYPE_CHECKING:
@@ -26,8 +27,8 @@ def components(problem: "Problem") -> list[Component]:
     count = _BANDS * fineness(case)
     if case.model.kind == "3d":
         count = _AREAS_IN_3D * fineness(case) ** 2 / max(len(bodies), 1) ** 0.5
-    contacts = {name: body.contact_areas(round(count)) for name, body in bodies.items()}
+    contacts = {name: ContactAreas(body.base, body.outline, round(count)) for name, body in bodies.items()}
     areas = [Areas.of(case, name, contact.polygons, contact.sizes) for name, contact in contacts.items()]
     causes = Causes(case, unknowns)
     ground = LayeredGround(case, [*areas, *(Shafts.of(case, pile) for pile in case.piles)], causes, unknowns)
-    return [causes, ground, *(Seating(bodies[name], contact, ground, unknowns) for name, contact in contacts.items())]
+    return [causes, ground, *(Seating(bodies[name], contact, ground) for name, contact in contacts.items())]

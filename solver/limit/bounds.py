@@ -88,7 +88,7 @@ def find_bounds(case: Case, stage: Stage, site: Site, progress: Callable[[str], 
     mesh = triangulate(case, site)
     most = len(mesh.cells) + MOST_CELLS
     while True:
-        problem, cells = Problem(case, stage, site, domain, mesh), len(mesh.cells)
+        problem, cells = Problem(case, site, domain, mesh, stage), len(mesh.cells)
         needs = search.improve(problem)
         passes.append((search.lower, search.upper))
         progress(f"{cells} triangles: {_bracket(search)}")

@@ -1,25 +1,31 @@
 """The piles of a case as a component: their heads, their loads and their results."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from cimenta.model.arrays import Floats, Indices
+from cimenta.model.loading import resultant
 from cimenta.model.loads import Load
 from cimenta.model.mesh import Mesh
 from cimenta.solver.layered.causes import Causes
-from cimenta.solver.parts import Component, Part, Setting, State
+from cimenta.solver.parts import Component, Lasting, Part, Setting, State
 from cimenta.solver.piles.forces import Diagram, diagrams, summarised
 from cimenta.solver.piles.rows import Row
 from cimenta.solver.piles.seats import Seat
 from cimenta.solver.piles.springs import Springs, springs_name
-from cimenta.solver.structures.elastic import Elastic, hold_on_mirrors, node_motions
+from cimenta.solver.structures.elastic import Elastic, node_motions
+from cimenta.solver.structures.symmetry import hold_on_mirrors
 from cimenta.solver.unknowns import Constraints, Unknowns
 
-Cap = tuple[Component, Callable[[Floats, float], tuple[Indices, Floats]]]
-"""The component that owns a foundation, and the motions of a patch of its base of a given place and size."""
+
+class Cap(NamedTuple):
+    """A foundation on piles: the motions of a patch of its base of a given place and size, and its own weight."""
+
+    attachment: Callable[[Floats, float], tuple[Indices, Floats]]
+    weight: float
 
 
 class Piles(Component):
@@ -30,6 +36,7 @@ class Piles(Component):
     ) -> None:
         self.case, self.mesh, self._seat, self._causes, self._caps = causes.case, mesh, seat, causes, caps
         self.rows, self._all = [row for row in rows if len(row.plan)], unknowns
+        self._cap_loads = [(load, resultant(self.case, load)[0][2]) for load in self.case.loads if load.on in caps]
         meshed = [(row, i) for row in self.rows for i in range(len(row.plan))]
         tree, self._images = KDTree([row.plan[i] for row, i in meshed]), {}
         for pile in self.case.piles:
@@ -53,7 +60,7 @@ class Piles(Component):
             if pile.under in setting.site.active:
                 held = [i for i, motion in enumerate(motions) if motion < (5 if pile.head == "fixed" else 3)]
                 for head, place in zip(heads, row.plan, strict=True):
-                    leaders, weights = self._caps[pile.under][1](place, np.sqrt(pile.area))
+                    leaders, weights = self._caps[pile.under].attachment(place, np.sqrt(pile.area))
                     constraints.tie(head[motions][held], leaders, weights[held])
             elif pile.head == "fixed" and pile.under is None:
                 constraints.fix(heads[:, 3:])
@@ -83,16 +90,16 @@ class Piles(Component):
             if name in setting.site.active
         }
 
-    def _load_on(self, name: str, setting: Setting, state: State) -> float:
+    def _load_on(self, name: str, state: State) -> float:
         """The vertical loads on a foundation and its weight; NaN if there are none."""
-        entry = self._caps[name][0].summary(setting, state)["foundations"][name]
-        return (entry["force"] + entry.get("weight", 0.0)) or np.nan
+        loads = sum(state.shares.get(load.name, 0.0) * force for load, force in self._cap_loads if load.on == name)
+        return (loads + self._caps[name].weight) or np.nan
 
     def summary(self, setting: Setting, state: State) -> dict[str, Any]:
         entries = {name: summarised(piles) for name, piles in self._diagrams(setting, state).items()}
         for pile in self.case.piles:
             if pile.name in entries and pile.under in setting.site.active:
-                share = (entries[pile.name]["head_force"] or 0.0) / self._load_on(pile.under, setting, state)
+                share = (entries[pile.name]["head_force"] or 0.0) / self._load_on(pile.under, state)
                 entries[pile.name]["load_share"] = share if np.isfinite(share) else None
         return {"piles": entries} if entries else {}
 
@@ -122,7 +129,7 @@ class Piles(Component):
         for row in self._standing(setting):
             moves = (state.values - state.memory[f"piles {row.name}"])[row.unknowns[..., :2]]
             if np.linalg.norm(moves, axis=2).max() > 0.2 * row.pile.breadth:
-                yield (
+                yield Lasting(
                     f'The piles "{row.name}" move sideways by over a fifth of their width. They stay elastic here, '
                     "so check max_moment against their strength."
                 )

@@ -17,7 +17,7 @@ from cimenta.model.stages import Site
 from cimenta.solver.links import picking
 from cimenta.solver.quadrature import line
 from cimenta.solver.structures.beams import Beams, rigidities
-from cimenta.solver.structures.elastic import mirror_share
+from cimenta.solver.structures.symmetry import mirror_share
 from cimenta.solver.unknowns import Unknowns
 
 _NU = 0.2  # of the pile, for its shear stiffness

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from cimenta.solver.continuum import Continuum
 from cimenta.solver.footings import Footings
 from cimenta.solver.parts import Component
+from cimenta.solver.structures.foundations import Structures
 
 if TYPE_CHECKING:
     from cimenta.solver.piles.component import Cap
@@ -34,10 +35,10 @@ def components(problem: "Problem") -> list[Component]:
 
 
 def _cap(problem: "Problem", name: str) -> "Cap":
-    from cimenta.solver.structures.foundations import Structures
+    from cimenta.solver.piles.component import Cap
 
     if (structures := problem.find(Structures)) and name in structures.bodies:
-        return structures, structures.bodies[name].attachment
+        return Cap(structures.bodies[name].attachment, structures.bodies[name].weight)
     footings = problem.find(Footings)
     assert footings is not None
-    return footings, partial(footings.attachment, name)
+    return Cap(partial(footings.attachment, name), 0.0)

@@ -10,8 +10,8 @@ from cimenta.model.arrays import Floats
 from cimenta.solver.continuum import Continuum
 from cimenta.solver.groundwater.water import PoreWater
 from cimenta.solver.parts import Component, Part, Setting, State
-from cimenta.solver.shoring.contact import Sides
 from cimenta.solver.shoring.sheets import BEHIND, Sheet
+from cimenta.solver.shoring.sides import Sides
 
 _NAME = "cracks"
 
@@ -35,7 +35,7 @@ class Cracks(Component):
         never, filling = np.zeros(len(heads), dtype=bool), ground.water_weight(self.case) * heads
         law = replace(law, cohesion=0 * heads, filling=filling, floods=never, opens=~never)
         unknowns = sides.unknowns[:, faces].transpose(1, 0, 2, 3)
-        return [sides.joint(_NAME, setting, rows, unknowns, law)]
+        return [sides.interfaces(_NAME, setting, rows, unknowns, law)]
 
     def add_weight(self, setting: Setting, forces: Floats) -> None:
         self.sides.hand_over(setting, np.zeros(len(self.sheet.member), dtype=bool), None, forces)

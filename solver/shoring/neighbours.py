@@ -11,8 +11,10 @@ from cimenta.model.arrays import Floats, Indices, Mask
 from cimenta.model.neighbours import Neighbour
 from cimenta.solver.continuum import Continuum
 from cimenta.solver.parts import Component, Part, Setting, State
-from cimenta.solver.structures.elastic import Elastic, hold_on_mirrors, node_kinds
+from cimenta.solver.structures.elastic import Elastic, node_kinds
+from cimenta.solver.structures.footprints import faces_under, facet_nodes, joined
 from cimenta.solver.structures.shells import Shells
+from cimenta.solver.structures.symmetry import hold_on_mirrors
 from cimenta.solver.unknowns import Constraints, Unknowns
 
 _INSET = 1e-3  # gauges lie this far inside a footprint, so as not to read the ground across a wall, m
@@ -25,7 +27,9 @@ class Neighbours(Component):
         self.soil, self.case, self.mesh = soil, soil.case, soil.mesh
         self.plates: list[Elastic] = []
         self._nodes: list[tuple[Floats, Indices]] = []
-        self._bases = [self._base(neighbour) for neighbour in self.case.neighbours]
+        self._bases = [
+            faces_under(soil.faces, each.footprint(self.mesh.kind), each.depth) for each in self.case.neighbours
+        ]
         self._gauges = [
             [self._gauge(each, row) for row in each.gauges(self.mesh.kind)] for each in self.case.neighbours
         ]
@@ -33,17 +37,11 @@ class Neighbours(Component):
             if neighbour.is_stiff and base.any():
                 self._add_plate(neighbour, base, unknowns)
 
-    def _base(self, neighbour: Neighbour) -> Mask:
-        faces = self.soil.faces.tops_at(neighbour.depth)
-        faces[faces] = shapely.contains_xy(neighbour.footprint(self.mesh.kind), *self.soil.faces.centers[faces].T[:2])
-        return faces
-
     def _add_plate(self, neighbour: Neighbour, base: Mask, unknowns: Unknowns) -> None:
         mesh = self.mesh
-        tables = [mesh.cells[on][:, mesh.cell.face_nodes(face)] for face, on in enumerate(base.T) if on.any()]
-        nodes, facets = np.unique(np.vstack(tables), return_inverse=True)
+        nodes, facets = joined(mesh, facet_nodes(mesh, *np.nonzero(base)))
         rotations = unknowns.add(len(nodes), node_kinds(mesh.kind)[mesh.cell.dimension :])
-        table, facets = np.hstack([self.soil.unknowns[nodes], rotations]), facets.reshape(-1, tables[0].shape[1])
+        table = np.hstack([self.soil.unknowns[nodes], rotations])
         shells = Shells(mesh.kind, mesh.points[nodes[facets]], table[facets], *neighbour.solid)
         self.plates.append(Elastic(f"neighbour {neighbour.name}", [shells.block], mesh.kind))
         self._nodes.append((mesh.points[nodes], table))

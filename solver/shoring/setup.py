@@ -15,6 +15,7 @@ from cimenta.solver.shoring.seams import Seams
 from cimenta.solver.shoring.struts import Struts
 from cimenta.solver.shoring.wall_forces import WallForces
 from cimenta.solver.shoring.walls import Walls
+from cimenta.solver.structures.foundations import Structures
 
 if TYPE_CHECKING:
     from cimenta.solver.problem import Problem
@@ -36,8 +37,6 @@ def components(problem: "Problem") -> list[Component]:
 
 def _slabs(problem: "Problem", soil: Continuum, setting: Setting) -> Iterator[tuple[Floats, Indices]]:
     """The mats and boxes that stand, and the rigid foundations that grip the ground."""
-    from cimenta.solver.structures.foundations import Structures
-
     structures, footings, count = problem.find(Structures), problem.find(Footings), soil.mesh.cell.dimension - 1
     for foundation in (each for each in problem.case.foundations if each.name in setting.site.active):
         if structures and foundation.name in structures.bodies:

@@ -15,6 +15,8 @@ from cimenta.model.stages import Site
 from cimenta.model.traces import NEAR, Trace
 from cimenta.solver import quadrature
 from cimenta.solver.structures.facets import FACETS
+from cimenta.solver.structures.footprints import facet_nodes
+from cimenta.solver.structures.symmetry import images, reflected
 
 BEHIND, FRONT = 0, 1
 
@@ -61,9 +63,7 @@ class Sheet:
         self.member: Indices = mesh.cuts[near, faces] - first
         self.cells = np.stack([near, mesh.neighbours[near, faces]])
         self.corners = len(cell.faces[-1])
-        upright = 2 * cell.is_prism
-        places = np.array([cell.face_nodes(face) for face in range(upright, len(cell.faces))])
-        own, beyond = mesh.cells[near[:, None], places[faces - upright]], mesh.cells[self.cells[FRONT]]
+        own, beyond = facet_nodes(mesh, near, faces), mesh.cells[self.cells[FRONT]]
         twins = np.argmax(mesh.uncut[own][:, :, None] == mesh.uncut[beyond][:, None, :], axis=2)
         self.nodes = np.stack([own, np.take_along_axis(beyond, twins, axis=1)])
         down = np.broadcast_to([0.0, 0.0, 1.0], normals.shape)
@@ -72,12 +72,8 @@ class Sheet:
         self.basis, corners = facet.basis, facet.basis.nodes[: self.corners]
         linear = Basis(corners, corners.astype(int))
         self.values, self.linear_values = self.basis.values(reference), linear.values(reference)
-        self.points = self.values @ mesh.points[own]
-        self.origins = mesh.points[own[:, 0]]
-        self.edges = facet.sides(mesh.points[own])
-        self.areas = np.outer(np.sqrt(np.linalg.det(self.edges @ self.edges.transpose(0, 2, 1))), weights)
-        if mesh.kind == "axisymmetric":
-            self.areas *= 2 * np.pi * self.points[..., 0]
+        self.points, self.areas = facet.quadrature(mesh.kind, mesh.points[own], (reference, weights))
+        self.origins, self.edges = mesh.points[own[:, 0]], facet.sides(mesh.points[own])
 
     def _normals(self, case: Case, members: Indices, centers: Floats) -> Floats:
         normals = np.zeros((len(centers), 3))
@@ -93,11 +89,8 @@ class Sheet:
 
     def faces_of(self, trace: Trace) -> Mask:
         """The faces that lie on a trace, or whose mirror images do."""
-        centers, found = self.points.mean(axis=1), np.zeros(len(self.member), dtype=bool)
-        planes = np.array([plane or 0.0 for plane in (*self.mesh.mirrors, None)])
-        for signs in product(*((1,) if plane is None else (1, -1) for plane in (*self.mesh.mirrors, None))):
-            found |= trace.holds(self.mesh.kind, planes + (centers - planes) * signs)
-        return found
+        centers, mirrors = self.points.mean(axis=1), self.mesh.mirrors
+        return np.any([trace.holds(self.mesh.kind, reflected(centers, mirrors, signs)) for signs in images(mirrors)], 0)
 
     def push(self, pressures: Floats) -> Floats:
         """The nodal forces (face, node, axis) of pressures (face, point) that push towards the front."""

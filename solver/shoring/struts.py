@@ -13,7 +13,8 @@ from cimenta.model.arrays import Floats, Indices
 from cimenta.model.shoring import Strut, Wall
 from cimenta.model.strut_ends import walls_held
 from cimenta.solver.assembly import Block, gathered
-from cimenta.solver.parts import Component, Part, Reaction, Setting, State, Step
+from cimenta.solver.links import Links
+from cimenta.solver.parts import Component, Lasting, Part, Reaction, Setting, State, Step
 from cimenta.solver.shoring.walls import Walls
 
 _SHARES = (np.arange(40) + 0.5) / 40  # where a waler or a bond is sampled
@@ -27,42 +28,37 @@ class Grip:
     is_locked: bool = True
 
 
-class Row:
-    """Each member's force is `stiffness` × `weights` · movement, between zero and its capacity.
+class Members:
+    """Those of a row. Each takes `stiffness` × the stretch of its link, between zero and its capacity.
 
-    `share` is how many such members each one stands for in the meshed part. A preload is held by a jack, with no
+    A grouted anchor stretches over its free length and a third of its bond. A preload is held by a jack, with no
     stiffness, until the row is next adopted.
     """
 
     is_linear = False
     is_symmetric = True
 
-    def __init__(self, strut: Strut, unknowns: Indices, weights: Floats, share: float) -> None:
-        self.name, self.strut, self.unknowns, self.weights, self.share = (
-            f"strut {strut.name}",
-            strut,
-            unknowns,
-            weights,
-            share,
-        )
+    def __init__(self, strut: Strut, links: Links) -> None:
+        self.name, self.strut, self.links = f"strut {strut.name}", strut, links
         self.stiffness = strut.EA / (strut.length - 2 / 3 * (strut.bond_length or 0.0))
 
     def couplings(self) -> list[tuple[Indices, Indices]]:
-        return [(self.unknowns, self.unknowns)]
+        return [(self.links.unknowns,) * 2]
 
     def adopt(self, memory: Grip | None, values: Floats) -> Grip:
         preload = self.strut.preload
-        return Grip(memory.force) if memory else Grip(np.full(len(self.weights), preload), not preload)
+        return Grip(memory.force) if memory else Grip(np.full(self.strut.count, preload), not preload)
 
     def react(self, values: Floats, change: Floats, memory: Grip, step: Step) -> Reaction:
         stiffness, capacity = self.stiffness * memory.is_locked, self.strut.capacity or np.inf
-        trial = memory.force + stiffness * np.sum(self.weights * change[self.unknowns], axis=1)
+        trial = memory.force + stiffness * self.links.stretch(change)[:, 0]
 
         def blocks(damping: float) -> Iterator[Block]:
-            tangents = self.share * stiffness * np.where((trial >= 0) & (trial <= capacity), 1.0, damping)
-            yield Block(self.unknowns, self.unknowns, np.einsum("m,mi,mj->mij", tangents, self.weights, self.weights))
+            yield self.links.block(
+                stiffness * np.where((trial >= 0) & (trial <= capacity), 1.0, damping)[:, None, None]
+            )
 
-        forces = gathered(self.unknowns, self.share * trial.clip(0, capacity)[:, None] * self.weights, len(values))
+        forces = self.links.forces(trial.clip(0, capacity)[:, None])
         return Reaction(forces, blocks, lambda: Grip(np.minimum(trial, capacity), memory.is_locked))
 
 
@@ -79,7 +75,7 @@ class Struts(Component):
     def parts(self, setting: Setting) -> list[Part]:
         return [self._row(strut) for strut in self._standing(setting)]
 
-    def _build(self, strut: Strut) -> Row:
+    def _build(self, strut: Strut) -> Members:
         rows = []
         for line, held in zip(strut.lines(), walls_held(self.case, strut), strict=True):
             along = (line[1] - line[0]) / strut.length * (1 if strut.type == "strut" else -1)
@@ -91,16 +87,14 @@ class Struts(Component):
             elif held[1]:
                 row -= self._on_wall(held[1], line[1], strut.spacing, along)
             rows.append(row)
-        weights = sparse.vstack(rows).tocsr()
-        weights.eliminate_zeros()
-        places = weights.indptr[:-1, None] + np.arange(np.diff(weights.indptr).max())
-        is_used, places = places < weights.indptr[1:, None], np.minimum(places, weights.indptr[1:, None] - 1)
-        share = 1 / self.mesh.copies / (1.0 if self.mesh.kind == "3d" else strut.spacing)
+        return Members(strut, Links([sparse.vstack(rows, format="csr")], np.full(strut.count, self._share(strut))))
+
+    def _share(self, strut: Strut) -> float:
+        """How many members each one stands for in the meshed part. One across a shaft serves both its ends."""
+        (start, _), (end, _) = strut.ends
         if self.mesh.kind == "axisymmetric":
-            share *= (
-                2 * np.pi * abs(strut.ends[0][0]) / (2 if held[1] and strut.ends[0][0] * strut.ends[1][0] < 0 else 1)
-            )
-        return Row(strut, weights.indices[places], weights.data[places] * is_used, share)
+            return np.pi * abs(start) * (1 if start * end < 0 else 2) / strut.spacing
+        return 1 / self.mesh.copies / (1.0 if self.mesh.kind == "3d" else strut.spacing)
 
     def _mean(self, points: Floats, unknowns: Indices, shapes: Floats, direction: Floats) -> sparse.csr_array:
         """The mean displacement of points along a direction, as a row over all unknowns."""
@@ -149,4 +143,4 @@ class Struts(Component):
                 some = f", in {slack} of its {strut.count} members" * (slack < strut.count)
                 yield f'The row "{strut.name}" is slack{some}; a preload would keep it tight.'
             if strut.capacity and forces.max() > strut.capacity * (1 - 1e-6):
-                yield f'The row "{strut.name}" has reached its capacity.'
+                yield Lasting(f'The row "{strut.name}" has reached its capacity.')

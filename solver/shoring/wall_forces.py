@@ -9,7 +9,7 @@ import numpy as np
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.shoring import Wall
 from cimenta.solver.parts import Component, Setting, State
-from cimenta.solver.shoring.joints import Touch
+from cimenta.solver.shoring.interfaces import Touch
 from cimenta.solver.shoring.walls import INTERFACES, Walls
 
 MOST_STATIONS = 8

@@ -13,10 +13,12 @@ from cimenta.model.traces import NEAR
 from cimenta.solver.continuum import Continuum
 from cimenta.solver.groundwater.water import PoreWater
 from cimenta.solver.parts import Component, Part, Setting
-from cimenta.solver.shoring.contact import Sides
 from cimenta.solver.shoring.sheets import BEHIND, Sheet
-from cimenta.solver.structures.elastic import Elastic, hold_on_mirrors, node_kinds
+from cimenta.solver.shoring.sides import Sides
+from cimenta.solver.structures.elastic import Elastic, node_kinds
+from cimenta.solver.structures.footprints import joined
 from cimenta.solver.structures.shells import Shells
+from cimenta.solver.structures.symmetry import hold_on_mirrors
 from cimenta.solver.unknowns import Constraints, Unknowns
 
 INTERFACES = "wall interfaces"
@@ -32,14 +34,9 @@ class Walls(Component):
         self.soil, self.case, self.mesh, self.all_unknowns, self._slabs = soil, soil.case, soil.mesh, unknowns, slabs
         self.sheet = Sheet(self.case, self.mesh, self.case.walls, 0)
         self.sides = Sides(self.sheet, soil, water)
-        assert self.mesh.uncut is not None
-        _, first, nodes = np.unique(self.mesh.uncut[self.sheet.nodes[BEHIND]], return_index=True, return_inverse=True)
-        self.nodes, self._soil_nodes = (
-            nodes.reshape(self.sheet.nodes[BEHIND].shape),
-            self.sheet.nodes[BEHIND].flat[first],
-        )
+        self._soil_nodes, self.nodes = joined(self.mesh, self.sheet.nodes[BEHIND])
         self.points = self.mesh.points[self._soil_nodes]
-        self.unknowns = unknowns.add(len(first), node_kinds(self.mesh.kind))
+        self.unknowns = unknowns.add(len(self.points), node_kinds(self.mesh.kind))
         self.translations = self.unknowns[self.nodes, : self.mesh.cell.dimension]
         self.shell = cache(self._build)
 
@@ -62,7 +59,7 @@ class Walls(Component):
             faces = np.nonzero(rows)[1]
             law = sides.law(setting, rows, np.array([wall.interface for wall in self.case.walls])[sheet.member])
             unknowns = np.stack([sides.unknowns[rows], self.translations[faces]], axis=1)
-            yield sides.joint(INTERFACES, setting, rows, unknowns, law)
+            yield sides.interfaces(INTERFACES, setting, rows, unknowns, law)
 
     def constrain(self, setting: Setting, constraints: Constraints) -> None:
         faces, count = self.sheet.standing(setting.site), self.mesh.cell.dimension

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy import sparse
 
-from cimenta.model.arrays import Floats
+from cimenta.model.arrays import Floats, Mask
 from cimenta.model.shapes import ENDLESS
 from cimenta.solver.structures.slab import Slab
 
@@ -23,21 +22,25 @@ class Bearing:
 class ContactAreas:
     """About `count` polygons that shrink towards the edges. In a section they are bands across x.
 
-    `sizes` are their areas, and `mean` takes all unknowns to their mean settlements. The base must be meshed whole.
+    `sizes` are their areas. The mean settlement of each is Σ `weights` × `unknowns` over a row; short rows end with
+    no weight. The base must be meshed whole.
     """
 
-    def __init__(self, base: Slab, outline: shapely.Polygon, count: int, unknowns: int) -> None:
+    def __init__(self, base: Slab, outline: shapely.Polygon, count: int) -> None:
         self.polygons = _tiles(base.kind, outline, count)
         samples = [base.within(polygon) for polygon in self.polygons]
         self.sizes = np.array([at.areas.sum() for at in samples])
-        rows = np.repeat(np.arange(len(samples)), [at.nodes.size for at in samples])
-        columns = np.concatenate([base.moves[at.nodes, -1].ravel() for at in samples])
-        weights = np.concatenate([(at.shapes * at.areas[:, None]).ravel() for at in samples]) / self.sizes[rows]
-        self.mean = sparse.csr_array((weights, (rows, columns)), shape=(len(samples), unknowns))
+        nodes = [np.unique(at.nodes, return_inverse=True) for at in samples]
+        width = max(len(own) for own, _ in nodes)
+        self.unknowns = base.moves[[np.resize(own, width) for own, _ in nodes], -1]
+        shares = [(at.shapes * at.areas[:, None]).ravel() / at.areas.sum() for at in samples]
+        self.weights = np.array(
+            [np.bincount(places.ravel(), each, width) for (_, places), each in zip(nodes, shares, strict=True)]
+        )
         self._holders = shapely.STRtree(self.polygons).nearest(shapely.points(base.points[:, :2]))
 
-    def bearing(self, pressures: Floats) -> Bearing:
-        share = self.sizes[pressures != 0].sum() / self.sizes.sum() if pressures.any() else 1.0
+    def bearing(self, pressures: Floats, touching: Mask) -> Bearing:
+        share = self.sizes[touching].sum() / self.sizes.sum()
         return Bearing(pressures[self._holders], float(pressures @ self.sizes), float(share))
 
 

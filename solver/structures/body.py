@@ -15,12 +15,13 @@ from cimenta.model.loading import patch_at, region_section, slab_of, spreads_of
 from cimenta.model.loads import Load
 from cimenta.model.mesh import Mirrors
 from cimenta.solver.parts import State
-from cimenta.solver.structures.areas import Bearing, ContactAreas
-from cimenta.solver.structures.elastic import Elastic, hold_on_mirrors, node_kinds
+from cimenta.solver.structures.areas import Bearing
+from cimenta.solver.structures.elastic import Elastic, node_kinds
 from cimenta.solver.structures.facets import FACETS
 from cimenta.solver.structures.ribs import Ribs
 from cimenta.solver.structures.shells import Shells
 from cimenta.solver.structures.slab import Slab
+from cimenta.solver.structures.symmetry import hold_on_mirrors
 from cimenta.solver.structures.walls import BoxWalls
 from cimenta.solver.unknowns import Constraints, Unknowns
 
@@ -42,7 +43,7 @@ class Body:
         levels: Floats,
         unknowns: Unknowns,
     ) -> None:
-        self.case, self.foundation, self.kind, self._unknowns = case, foundation, case.model.kind, unknowns
+        self.case, self.foundation, self.kind = case, foundation, case.model.kind
         self.outline, (points, cells) = foundation.footprint(self.kind), mesh
         self.copies = 1 if self.kind == "axisymmetric" else 2 ** sum(plane is not None for plane in mirrors)
 
@@ -78,6 +79,13 @@ class Body:
         return values
 
     @cached_property
+    def thickness(self) -> Floats:
+        """That of the slab over each facet of the base, or in a grid the height of the nearest beam."""
+        if self.ribs and self.foundation.type == "grid":
+            return self.ribs.heights[self.ribs.nearest(self.base.centers)]
+        return self.by_zones("thickness")
+
+    @cached_property
     def quadrature(self) -> tuple[Floats, Floats]:
         """The integration points of the base and their areas."""
         return FACETS[self.base.cells.shape[1]].quadrature(self.kind, self.base.points[self.base.cells])
@@ -99,7 +107,18 @@ class Body:
             clear = np.maximum(self.ribs.heights - foundation.thickness, 0.0)
             self.ribs.beams.add_weight(unit_weight * self.ribs.widths * clear, forces)
         elif self.ribs:
-            self.press_base(unit_weight * self.ribs.heights[self.ribs.nearest(self.base.centers), None], forces)
+            self.press_base(unit_weight * self.thickness[:, None], forces)
+
+    @cached_property
+    def weight(self) -> float:
+        """That of the whole structure, kN."""
+        self.add_weight(forces := np.zeros(1 + (self.walls or self.base).unknowns.max()))
+        return self.copies * float(forces.sum())
+
+    @property
+    def feels_water(self) -> bool:
+        """Whether the pore water bears on its base, as it does even on the beams of a grid."""
+        return self.foundation.sealed is not False
 
     def add_load(self, load: Load, forces: Floats) -> None:
         for spread in spreads_of(self.case, load):
@@ -120,6 +139,3 @@ class Body:
     def whole(self) -> tuple[Indices, Floats]:
         """The same for all the base, about its centroid."""
         return self.base.rigid_fit(self.outline, region_section(self.kind, self.outline).centroid)
-
-    def contact_areas(self, count: int) -> ContactAreas:
-        return ContactAreas(self.base, self.outline, count, len(self._unknowns))

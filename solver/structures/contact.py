@@ -41,7 +41,7 @@ class Memory:
 class Contact:
     """The stiffnesses, `water` and `opens` broadcast to (facet, point). Only `live` facets act.
 
-    `friction` is μ, and needs kt = kn; without it the shear is never released. `strength` caps p − u, plastically.
+    `friction` is μ, and needs kt = kn; without it the shear is never released. `strength` caps p, plastically.
     """
 
     name: str
@@ -74,7 +74,8 @@ class Contact:
         moves = joint.movement(values) - memory.origin + joint.movement(change)
         closing = np.sum(moves * normals, axis=2)
         trial, shear = self.normal * closing, self.shear[..., None] * (moves - closing[..., None] * normals)
-        size, strength = np.linalg.norm(shear, axis=2), self.strength / step.strength_reduction
+        size = np.linalg.norm(shear, axis=2)
+        strength = np.maximum(self.strength / step.strength_reduction - self.water, 0.0)
         pressure = np.minimum(np.where(self.opens, np.maximum(trial, 0.0), trial), strength)
         pressing, kept, mu = pressure == trial, np.ones_like(trial), self.friction or 0.0
         slips = self.opens & (size > mu * trial) & bool(mu)
@@ -110,6 +111,11 @@ class Contact:
         return Reaction(forces, blocks, remembered)
 
     def pressures(self, state: State) -> Floats:
-        """p − u at the integration points."""
+        """p at the integration points."""
         memory: Memory = state.memory[self.name]
-        return memory.pressure
+        return memory.pressure + self.water
+
+    def touching(self, state: State) -> Mask:
+        """Whether the joint is closed at each integration point; everywhere, if nothing presses on it yet."""
+        pressed = state.memory[self.name].pressure > 0
+        return np.asarray(~self.opens | pressed | ~pressed.any())

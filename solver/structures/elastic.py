@@ -1,4 +1,4 @@
-"""Linear elastic structures as a part, and what planes of symmetry do to them.
+"""Linear elastic structures as a part, and the motions of their nodes.
 
 A node of a structure has the unknowns `xyzrrr` in 3D: three displacements and a rotation vector θ, such that a rigid
 body moves by θ × r, the product being taken on the components along x, y and depth. In a section it has `xzr`, with
@@ -10,11 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from cimenta.model.arrays import Floats, Indices
-from cimenta.model.case import TOUCH
-from cimenta.model.mesh import Mirrors
 from cimenta.solver.assembly import Block, gathered
 from cimenta.solver.parts import Reaction, State, Step
-from cimenta.solver.unknowns import Constraints
 
 
 def node_kinds(kind: str) -> str:
@@ -24,6 +21,12 @@ def node_kinds(kind: str) -> str:
 def node_motions(kind: str) -> list[int]:
     """Which of the six motions of a node exist in a kind of model."""
     return list(range(6)) if kind == "3d" else [0, 2, 4]
+
+
+def rigid_modes(arms: Floats) -> Floats:
+    """The displacement of points at `arms` from a node for each of its six motions, as (point, axis, motion)."""
+    turns = np.cross(np.eye(3), arms[:, None]).transpose(0, 2, 1)
+    return np.concatenate([np.broadcast_to(np.eye(3), turns.shape), turns], axis=2)
 
 
 class Elastic:
@@ -58,21 +61,3 @@ class Elastic:
     def moves(self, state: State) -> Floats:
         """The change of all unknowns since it was placed."""
         return state.values - state.memory[self.name]
-
-
-def mirror_share(points: Floats, mirrors: Mirrors) -> Floats:
-    """The share of each element, given as (element, node, 3), that belongs to the meshed part: half for each plane of
-    symmetry in which it lies."""
-    share = np.ones(len(points))
-    for axis, plane in enumerate(mirrors):
-        if plane is not None:
-            share[np.all(np.abs(points[..., axis] - plane) < 10 * TOUCH, axis=1)] /= 2
-    return share
-
-
-def hold_on_mirrors(constraints: Constraints, points: Floats, unknowns: Indices, mirrors: Mirrors) -> None:
-    """Keep nodes on a plane of symmetry, or on the axis, from leaving it or turning out of it."""
-    odd = ([0, 4, 5], [1, 3, 5]) if unknowns.shape[1] == 6 else ([0, 2], [])
-    for axis, plane in enumerate(mirrors):
-        if plane is not None:
-            constraints.fix(unknowns[np.abs(points[:, axis] - plane) < 10 * TOUCH][:, odd[axis]])

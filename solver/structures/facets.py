@@ -29,10 +29,11 @@ class Facet:
         """The reference axes in space, as (facet, reference axis, 3), from nodes as (facet, node, 3)."""
         return points[:, [1, self.corners - 1][: self.basis.nodes.shape[1]]] - points[:, :1]
 
-    def quadrature(self, kind: str, points: Floats) -> tuple[Floats, Floats]:
+    def quadrature(self, kind: str, points: Floats, rule: Rule | None = None) -> tuple[Floats, Floats]:
         """The integration points of facets, (facet, point, 3), and the area that each stands for."""
-        sides, positions = self.sides(points), self.basis.values(self.rule[0]) @ points
-        areas = np.outer(np.sqrt(np.linalg.det(sides @ sides.transpose(0, 2, 1))), self.rule[1])
+        at, weights = rule or self.rule
+        sides, positions = self.sides(points), self.basis.values(at) @ points
+        areas = np.outer(np.sqrt(np.linalg.det(sides @ sides.transpose(0, 2, 1))), weights)
         return positions, areas * 2 * np.pi * positions[..., 0] if kind == "axisymmetric" else areas
 
     def enriched(self, at: Floats) -> tuple[Floats, Floats]:

@@ -9,13 +9,13 @@ from cimenta.model.arrays import Floats
 from cimenta.model.case import Case
 from cimenta.model.loading import mean_pressure, section_of
 from cimenta.model.loads import Load
-from cimenta.model.pits import flood_pressure
 from cimenta.model.record import Solution
 from cimenta.solver.assembly import Block
-from cimenta.solver.parts import Component, Part, Setting, State
+from cimenta.solver.parts import Component, Lasting, Part, Setting, State
 from cimenta.solver.structures.body import Body
 from cimenta.solver.structures.elastic import Elastic
-from cimenta.solver.structures.results import Readout
+from cimenta.solver.structures.readout import Readout
+from cimenta.solver.structures.summary import mean_settlement, summarised
 from cimenta.solver.unknowns import Constraints, Unknowns
 
 
@@ -41,13 +41,8 @@ class Structures(Component):
             body.constrain(constraints)
 
     def add_weight(self, setting: Setting, forces: Floats) -> None:
-        """Water in a flooded pit presses on top of a base that seals the floor."""
         for body in self._standing(setting).values():
             body.add_weight(forces)
-            if setting.site.flooded and body.foundation.seals:
-                places = body.quadrature[0]
-                pressure = flood_pressure(self.case, setting.site, places.reshape(-1, 3) - [0, 0, 1e-5])
-                body.press_base(pressure.reshape(places.shape[:2]), forces)
 
     def add_load(self, setting: Setting, load: Load, forces: Floats) -> None:
         if load.on in self.bodies:
@@ -59,18 +54,16 @@ class Structures(Component):
             loads = [load for load in self.case.loads if load.on == name]
             pressure = sum((state.shares.get(load.name, 0.0) * mean_pressure(self.case, load) for load in loads), 0.0)
             area = section_of(body.foundation).area
-            body.add_weight(weight := np.zeros(len(state.values)))
-            entry = {"force": pressure * area, "pressure": pressure, "weight": body.copies * float(weight.sum())}
+            entry = {"force": pressure * area, "pressure": pressure, "weight": body.weight}
             entry |= {"subgrade_modulus": self._moduli[name]} if name in self._moduli else {}
-            foundations[name] = self._readouts[name].summary(state) | entry
+            foundations[name] = summarised(self._readouts[name], state) | entry
         return {"foundations": foundations}
 
     def settlements(self, setting: Setting, state: State) -> tuple[dict[str, float], dict[int, float]]:
         """The mean settlement of each structure by name, and that of each probe in one by number."""
         readouts = {name: self._readouts[name] for name in self._standing(setting)}
         probes = [item for each in readouts.values() for item in each.probes(state, forces=False).items()]
-        vertical = 2 if self.case.model.kind == "3d" else 1
-        means = {name: float(each.movement(state)[vertical]) for name, each in readouts.items()}
+        means = {name: mean_settlement(each.body, state) for name, each in readouts.items()}
         return means, {index: values["settlement"] for index, values in probes}
 
     def probes(self, setting: Setting, state: State) -> dict[str, dict[str, float]]:
@@ -92,4 +85,4 @@ class Structures(Component):
             if bearing.share < 0.95:
                 yield f'{1 - bearing.share:.0%} of the base of "{name}" has lifted off.'
             if not body.foundation.lift_off and bearing.pressure.min() < -0.05 * max(bearing.pressure.max(), 1e-3):
-                yield f'Part of "{name}" pulls on the ground, as lift_off = false allows.'
+                yield Lasting(f'Part of "{name}" pulls on the ground, as lift_off = false allows.')

@@ -9,8 +9,9 @@ from cimenta.model.foundations import Foundation
 from cimenta.model.shapes import segments_of
 from cimenta.model.structure_parts import Beam
 from cimenta.solver.structures.beams import Beams, rigidities
-from cimenta.solver.structures.elastic import mirror_share
+from cimenta.solver.structures.elastic import rigid_modes
 from cimenta.solver.structures.slab import Slab
+from cimenta.solver.structures.symmetry import mirror_share
 from cimenta.solver.unknowns import Constraints
 
 _FORWARD = [1, 1e-4, 0]
@@ -64,9 +65,7 @@ class Ribs:
         lengths = self.beams.lengths[element, None]
         distances = np.clip(np.sum((base.points[nodes] - start) * along, axis=1, keepdims=True), 0, lengths)
         shapes, arms = LINE.quadratic.values(distances / lengths), base.points[nodes] - start - distances * along
-        turns = np.cross(np.eye(3), arms[:, None]).transpose(0, 2, 1)
-        motions = np.concatenate([np.broadcast_to(np.eye(3), turns.shape), turns], axis=2)
-        leaders = base.unknowns[self.cells[element]].reshape(len(nodes), -1)
+        motions, leaders = rigid_modes(arms), base.unknowns[self.cells[element]].reshape(len(nodes), -1)
         for axis in range(3):
             factors = (shapes[..., None] * motions[:, None, axis]).reshape(len(nodes), -1)
             constraints.tie(base.unknowns[nodes, axis], leaders, np.where(np.abs(factors) < 1e-12, 0.0, factors))

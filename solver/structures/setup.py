@@ -9,8 +9,9 @@ from cimenta.solver.continuum import Continuum
 from cimenta.solver.groundwater.water import PoreWater
 from cimenta.solver.parts import Component
 from cimenta.solver.structures.body import Body
+from cimenta.solver.structures.footprints import faces_under, facet_nodes, joined
 from cimenta.solver.structures.foundations import Structures
-from cimenta.solver.structures.soil_contact import SoilContact, faces_under
+from cimenta.solver.structures.soil_contact import SoilContact
 from cimenta.solver.structures.springs import Springs
 
 if TYPE_CHECKING:
@@ -26,12 +27,13 @@ def components(problem: "Problem") -> list[Component]:
 
     for foundation in (each for each in case.foundations if each.is_structure):
         if isinstance(soil, Continuum) and water is not None:
-            faces, facets = faces_under(soil, foundation)
-            nodes, cells = np.unique(facets, return_inverse=True)
+            faces = faces_under(soil.faces, foundation.footprint(mesh.kind), foundation.depth)
+            facets = facet_nodes(mesh, *np.nonzero(faces))
+            nodes, cells = joined(mesh, facets)
             levels = np.unique(mesh.points[mesh.corners, 2]) if mesh.cell.is_prism else np.array(case.boundaries)
-            plan = (mesh.points[nodes], cells.reshape(facets.shape))
+            plan = (mesh.points[nodes], cells)
             bodies.append(Body(case, foundation, plan, mesh.mirrors, levels, problem.unknowns))
-            supports.append(SoilContact(bodies[-1], soil, faces, nodes, water.steady_pressure))
+            supports.append(SoilContact(bodies[-1], soil, faces, facets, water.ground.steady_pressure))
         else:
             plan, levels = base_mesh(case, foundation), np.array(case.boundaries)
             bodies.append(Body(case, foundation, plan, mesh.mirrors, levels, problem.unknowns))

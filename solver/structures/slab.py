@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import product
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -15,8 +14,9 @@ from cimenta.model.case import TOUCH
 from cimenta.model.loading import Spread
 from cimenta.model.mesh import Mirrors
 from cimenta.model.shapes import ENDLESS
-from cimenta.solver.structures.elastic import node_motions
+from cimenta.solver.structures.elastic import node_motions, rigid_modes
 from cimenta.solver.structures.facets import FACETS
+from cimenta.solver.structures.symmetry import images, reflected
 
 
 @dataclass(frozen=True)
@@ -122,11 +122,10 @@ class Slab:
 
     def _images(self, region: shapely.Geometry) -> Iterator[tuple[Samples, Floats, Floats]]:
         """For the mesh and each of its mirror images: the samples in a region, their true places, and the signs."""
-        planes = np.array([plane or 0.0 for plane in self.mirrors])
-        flips = [(1, -1) if plane is not None and self.kind != "axisymmetric" else (1,) for plane in self.mirrors]
-        for signs in map(np.array, product(*flips)):
-            at = self.within(shapely.transform(region, lambda plan, signs=signs: planes + (plan - planes) * signs))
-            yield at, planes + (at.plan - planes) * signs, signs
+        for signs in images((None, None) if self.kind == "axisymmetric" else self.mirrors):
+            flip = partial(reflected, mirrors=self.mirrors, signs=signs)
+            at = self.within(shapely.transform(region, flip))
+            yield at, flip(at.plan), signs
 
     def rigid_fit(self, region: shapely.Geometry, origin: Floats) -> tuple[Indices, Floats]:
         """The rigid motion about an origin that fits the translations of a region best, as unknowns and weights.
@@ -137,11 +136,9 @@ class Slab:
         motions = [2] if self.kind == "axisymmetric" else node_motions(self.kind)
         nodal, gram = np.zeros((len(self.points), len(axes), len(motions))), np.zeros((len(motions),) * 2)
         for at, plan, signs in self._images(region):
-            arms = np.pad(plan - origin, ((0, 0), (0, 1)))
-            turns = np.cross(np.eye(3), arms[:, None]).transpose(0, 2, 1)
-            modes = np.concatenate([np.broadcast_to(np.eye(3), turns.shape), turns], axis=2)[:, axes][..., motions]
+            modes = rigid_modes(np.pad(plan - origin, ((0, 0), (0, 1))))[:, axes][..., motions]
             gram += np.einsum("p,pam,pan->mn", at.areas, modes, modes)
-            modes = modes * np.append(signs, 1)[axes, None]
+            modes = modes * signs[axes, None]
             np.add.at(nodal, at.nodes, (at.shapes * at.areas[:, None])[..., None, None] * modes[:, None])
         used = nodal.any(axis=2)
         weights = np.zeros((6, used.sum()))

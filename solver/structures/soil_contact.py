@@ -10,26 +10,19 @@ from cimenta.model import flow, ground
 from cimenta.model.arrays import Floats, Indices, Mask
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.foundations import Foundation
+from cimenta.model.pits import flood_pressure
+from cimenta.solver.assembly import gathered
 from cimenta.solver.continuum import Continuum
-from cimenta.solver.parts import Component, Part, Setting, State
+from cimenta.solver.parts import Component, Lasting, Part, Setting, State
 from cimenta.solver.structures.bed import base_joint, bearing_of
 from cimenta.solver.structures.body import Body
 from cimenta.solver.structures.contact import Contact, Joint
 from cimenta.solver.structures.facets import FACETS
+from cimenta.solver.structures.footprints import joined
 from cimenta.solver.structures.walls import outward
 
 FRICTION = 1.0  # of a rough base: more than that of any soil, which therefore fails first
 _PENALTY = 2000.0  # the joint with the soil is this many times stiffer than the ground
-
-
-def faces_under(soil: Continuum, foundation: Foundation) -> tuple[Indices, Indices]:
-    """The cells below a foundation, and the nodes of their top faces."""
-    faces, mesh = soil.faces.tops_at(foundation.depth), soil.mesh
-    faces[faces] = shapely.contains_xy(foundation.footprint(mesh.kind), *soil.faces.centers[faces][:, :2].T)
-    cells, sides = np.nonzero(faces)
-    table = {side: mesh.cell.face_nodes(side) for side in np.unique(sides)}
-    places = np.array(list(table.values()))[np.searchsorted(list(table), sides)]
-    return np.column_stack([cells, sides]), mesh.cells[cells[:, None], places]
 
 
 def _penalty(case: Case, foundation: Foundation) -> float:
@@ -46,13 +39,14 @@ class SoilContact(Component):
     """
 
     def __init__(
-        self, body: Body, soil: Continuum, faces: Indices, nodes: Indices, steady: Callable[[Setting], Floats]
+        self, body: Body, soil: Continuum, faces: Mask, facets: Indices, steady: Callable[[Setting], Floats]
     ) -> None:
         self.body, self.soil, self.foundation, self._steady = body, soil, body.foundation, steady
-        self._faces, self._nodes = faces, nodes
-        self._joint, self._stiffness = base_joint(body, soil.unknowns[nodes]), _penalty(body.case, body.foundation)
+        self._faces, self._facets = faces, facets
+        self._joint, self._stiffness = base_joint(body, soil.unknowns[facets]), _penalty(body.case, body.foundation)
         self._sides = self._side_faces()
-        body.datum = lambda state: state.memory[body.part.name][soil.unknowns[nodes, -1]]
+        under = soil.unknowns[joined(soil.mesh, facets)[0], -1]
+        body.datum = lambda state: state.memory[body.part.name][under]
 
     def _side_faces(self) -> Mask:
         faces, foundation, outline = self.soil.faces, self.foundation, self.body.outline
@@ -63,14 +57,18 @@ class SoilContact(Component):
         return sides
 
     def _water(self, setting: Setting) -> Floats:
-        holds = setting.drainage == "drained" and self.foundation.sealed is not False
+        holds = setting.drainage == "drained" and self.body.feels_water
         return np.maximum(self._steady(setting), 0.0) if holds else np.zeros(len(self.soil.mesh.points))
 
+    def _at_points(self, by_node: Floats) -> Floats:
+        """From the nodes of the soil to the integration points of the base."""
+        return by_node[self._facets] @ self._joint.shapes[0, :, : self._facets.shape[1]].T
+
     def parts(self, setting: Setting) -> Iterator[Part]:
-        foundation, base = self.foundation, self.body.base
+        foundation = self.foundation
         if foundation.name not in setting.site.active:
             return
-        above, water = self.soil.faces.neighbours[tuple(self._faces.T)], self._water(setting)
+        above, water = self.soil.faces.neighbours[self._faces], self._water(setting)
         opens = ((above < 0) | ~setting.active[above])[:, None] & foundation.lift_off
         is_rough, stiffness = foundation.base == "rough", np.array([[self._stiffness]])
         contact = Contact(
@@ -79,7 +77,7 @@ class SoilContact(Component):
             live=np.ones(len(opens), dtype=bool),
             normal=stiffness,
             shear=stiffness * (1.0 if is_rough else 1e-8),
-            water=opens * (water[self._nodes[base.cells]] @ self._joint.shapes[0, :, : base.cells.shape[1]].T),
+            water=opens * (self._at_points(water)),
             opens=opens,
             friction=FRICTION if is_rough else None,
         )
@@ -117,15 +115,27 @@ class SoilContact(Component):
             opens=np.array(foundation.lift_off),
         )
 
+    def add_weight(self, setting: Setting, forces: Floats) -> None:
+        """A base in a flooded pit displaces water. The water's load is booked on the floor, from where it is moved
+        onto a base whose joint holds water."""
+        body, joint = self.body, self._joint
+        if not setting.site.flooded or self.foundation.name not in setting.site.active:
+            return
+        above_floor = body.quadrature[0].reshape(-1, 3) - [0, 0, TOUCH]
+        on_floor = flood_pressure(body.case, setting.site, above_floor).reshape(joint.areas.shape)
+        body.press_base(-np.minimum(on_floor, ground.water_weight(body.case) * body.thickness[:, None]), forces)
+        if body.feels_water:
+            forces += gathered(joint.unknowns[..., -1], (joint.areas * on_floor)[:, None] @ joint.shapes, len(forces))
+
     def sealed_faces(self, setting: Setting) -> Iterator[Mask]:
         if self.foundation.seals and self.foundation.name in setting.site.active:
-            faces = self._sides.copy()
-            faces[tuple(self._faces.T)] = True
-            yield faces
+            yield self._sides | self._faces
 
     def warnings(self, setting: Setting, state: State) -> Iterator[str]:
         foundation, body = self.foundation, self.body
         if foundation.name in setting.site.active and foundation.seals and not body.case.piles:
-            uplift = self._steady(setting)[self._nodes].mean() * body.quadrature[1].sum()
+            uplift = np.sum(self._at_points(self._steady(setting)) * self._joint.areas)
             if body.bearing(state).force < 0.999 * uplift - 1e-9 and uplift > 0:
-                yield f'"{foundation.name}" presses on the ground less than the steady pore water would lift it.'
+                yield Lasting(
+                    f'"{foundation.name}" presses on the ground less than the steady pore water would lift it.'
+                )

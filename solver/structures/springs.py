@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from cimenta.classical.subgrade import subgrade_modulus
-from cimenta.model import drains, ground
+from cimenta.model import ground
 from cimenta.model.arrays import Floats
 from cimenta.solver.parts import Component, Part, Setting
-from cimenta.solver.structures.bed import base_joint, bearing_of
+from cimenta.solver.structures.bed import base_joint, bearing_of, steady_water
 from cimenta.solver.structures.body import Body
 from cimenta.solver.structures.contact import Contact
 from cimenta.solver.unknowns import Constraints
@@ -22,29 +22,27 @@ class Springs(Component):
     def __init__(self, body: Body) -> None:
         self.body, self.case, self.foundation = body, body.case, body.foundation
         foundation, self._joint = body.foundation, base_joint(body)
-        self.modulus = foundation.subgrade_modulus or subgrade_modulus(self.case, foundation)
+        self._is_winkler = foundation.support == "winkler"
+        self.modulus = (self._is_winkler and foundation.subgrade_modulus) or subgrade_modulus(self.case, foundation)
         sideways = any(load.pushes_sideways for load in self.case.loads if load.on == foundation.name)
         self._only_bends = foundation.type != "box" and not sideways and not self.case.piles
 
-    def _water(self, setting: Setting, depths: Floats) -> Floats:
-        fall = drains.pressure_change(self.case, setting.site.drawdown, depths) if setting.site.drawdown else 0.0
-        return np.maximum(ground.pore_pressure(self.case, depths) + fall, 0.0)
-
     def parts(self, setting: Setting) -> Iterator[Part]:
-        foundation, is_winkler = self.foundation, self.foundation.support == "winkler"
+        foundation, is_winkler = self.foundation, self._is_winkler
         if foundation.name not in setting.site.active or (self._only_bends and not is_winkler):
             return
-        moduli = self.body.by_zones("subgrade_modulus", self.modulus)[:, None]
+        moduli = np.full((len(self._joint.areas), 1), self.modulus)
+        if is_winkler:
+            moduli[:, 0] = self.body.by_zones("subgrade_modulus", self.modulus)
         contact = Contact(
             f"springs {foundation.name}",
             self._joint,
             live=np.ones(len(moduli), dtype=bool),
             normal=moduli * is_winkler,
             shear=moduli * (SHEAR_SPRINGS if foundation.base == "rough" else 1e-5),
-            water=self._water(setting, np.array([[foundation.depth]]))
-            * (is_winkler and foundation.sealed is not False),
+            water=steady_water(self.case, setting.site, [[foundation.depth]]) * (is_winkler and self.body.feels_water),
             opens=np.array(foundation.lift_off and is_winkler),
-            strength=foundation.bearing_pressure or np.inf if is_winkler else np.inf,
+            strength=(is_winkler and foundation.bearing_pressure) or np.inf,
         )
         if is_winkler:
             self.body.bearing = lambda state: bearing_of(self.body, contact, state, smooth=False)
@@ -59,6 +57,6 @@ class Springs(Component):
         if walls and case.strata and self.foundation.sides != "none" and self.foundation.name in setting.site.active:
             depths = np.maximum(walls.shells.positions[..., 2], 0.0)
             at_rest = np.array([stratum.at_rest for stratum in case.strata])[ground.stratum_at(case, depths)]
-            water = self._water(setting, depths.ravel()).reshape(depths.shape)
+            water = steady_water(case, setting.site, depths.ravel()).reshape(depths.shape)
             pressure = (at_rest * (ground.overburden(case, depths) - water) + water) * walls.is_outer[:, None]
             walls.shells.add_traction(-pressure[..., None] * walls.shells.frames[:, None, 2], forces)

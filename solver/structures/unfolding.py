@@ -4,7 +4,6 @@ Their forces are in local axes that a mirror may turn about, so the mirror image
 """
 
 from collections.abc import Callable
-from itertools import product
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from cimenta.model.arrays import Floats, Indices
 from cimenta.model.cells import LINE, TRIANGLE
 from cimenta.model.mesh import Mesh, Mirrors
 from cimenta.model.record import Solution
-from cimenta.solver.structures.elastic import mirror_share
+from cimenta.solver.structures.symmetry import images, mirror_share, reflected
 
 Parities = Callable[[Floats], dict[str, Floats | float]]
 """From the signs of x, y and depth in an image to the factors on the fields of each element."""
@@ -40,13 +39,12 @@ def unfolded(
     """The same with the mirror images, in which an element that lies in a plane of symmetry stands once."""
     if kind == "axisymmetric":
         return solution_of(kind, places, keys, groups, fields, mirrors)
-    origin, images = np.array([plane or 0.0 for plane in (*mirrors, None)]), []
-    for number, flips in enumerate(product(*([1] if plane is None else [1, -1] for plane in mirrors))):
-        signs = np.array([*flips, 1.0])
-        x, y = (plane if flip < 0 else None for plane, flip in zip(mirrors, flips, strict=True))
-        own, factors = mirror_share(places, (x, y)) == 1, {"ux": flips[0], "uy": flips[1], **parities(signs)}
+    found = []
+    for number, signs in enumerate(images(mirrors)):
+        x, y = (plane if sign < 0 else None for plane, sign in zip(mirrors, signs, strict=False))
+        own, factors = mirror_share(places, (x, y)) == 1, {"ux": signs[0], "uy": signs[1], **parities(signs)}
         values = [each * np.reshape(factors.get(name, 1), (-1, 1)) for name, each in fields.items()]
-        arrays = [origin + (places - origin) * signs, keys + number * (keys.max() + 1), groups, *values]
-        images.append([array[own] for array in arrays])
-    places, keys, groups, *values = map(np.concatenate, zip(*images, strict=True))
+        arrays = [reflected(places, mirrors, signs), keys + number * (keys.max() + 1), groups, *values]
+        found.append([array[own] for array in arrays])
+    places, keys, groups, *values = map(np.concatenate, zip(*found, strict=True))
     return solution_of(kind, places, keys, groups, dict(zip(fields, values, strict=True)), (None, None))

@@ -6,10 +6,11 @@ import shapely
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import TOUCH
 from cimenta.model.foundations import Foundation
-from cimenta.solver.structures.elastic import mirror_share, node_kinds
+from cimenta.solver.structures.elastic import node_kinds
 from cimenta.solver.structures.facets import FACETS
 from cimenta.solver.structures.shells import Shells
 from cimenta.solver.structures.slab import Slab
+from cimenta.solver.structures.symmetry import mirror_share
 from cimenta.solver.unknowns import Unknowns
 
 _FORWARD = [1, 0.999, 0]  # the side that the normal of an inner wall points to

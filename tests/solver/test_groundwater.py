@@ -5,9 +5,12 @@ import pytest
 
 from cimenta.benchmarks.verification.checks import solved
 from cimenta.benchmarks.verification.excavation.aquifers import CAP, SAND, pumped
+from cimenta.meshing.mesher import mesh_case
 from cimenta.model.advice import warnings_of
-from cimenta.model.errors import InputError
+from cimenta.model.errors import CimentaError, InputError
 from cimenta.model.reading import build_case
+from cimenta.solver.geometry import Geometry
+from cimenta.solver.groundwater.bores import bores_of
 
 CONFINED = [CAP | {"thickness": 6, "k": 1e-3}, SAND | {"thickness": 6}]
 WELL = {"radius": 0.2, "screen": [6, 12], "level": 3}
@@ -85,6 +88,12 @@ def test_symmetry_changes_no_well():
     for name in ("west", "east", "middle"):
         assert found[0][name] == pytest.approx(found[1][name], rel=0.02)
     assert found[0]["middle"]["discharge"] == pytest.approx(60)
+
+
+def test_a_well_that_the_mesh_misses_is_not_left_idle():
+    geometry = Geometry(mesh_case(build_case(confined("3d"))))
+    with pytest.raises(CimentaError, match="no edges along the screen"):
+        bores_of(build_case(confined("3d", WELL | {"at": [3.3, 4.7]})), geometry)
 
 
 def test_recharge_mirrors_pumping():

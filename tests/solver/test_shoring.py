@@ -149,11 +149,13 @@ def test_neighbours_move_only_with_the_works(solve):
     assert np.tan(np.radians(house["tilt"])) == pytest.approx(abs(ends[1] - ends[0]) / 8, rel=0.01)
 
 
-def test_a_stiff_neighbour_tilts_but_does_not_bend(solve):
+@pytest.mark.parametrize("cracks", [[], [{"name": "never opened", "x": 8, "bottom": 3}]])
+def test_a_stiff_neighbour_tilts_but_does_not_bend(solve, cracks):
     limp, stiff = (
-        solve({"excavate": {"pit": 3}}, walls=[], neighbours=[{**HOUSE, **keys}]).stage().values["neighbours"]["house"]
+        solve({"excavate": {"pit": 3}}, walls=[], cracks=cracks, neighbours=[{**HOUSE, **keys}])
         for keys in ({}, {"EI": 1e8, "EA": 1e8})
     )
+    limp, stiff = (each.stage().values["neighbours"]["house"] for each in (limp, stiff))
     assert stiff["angular_distortion"] < 0.01 * limp["angular_distortion"]
     assert stiff["tilt"] > 0.3 * limp["tilt"]
 

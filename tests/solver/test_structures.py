@@ -6,8 +6,8 @@ import shapely
 
 import cimenta
 from cimenta.benchmarks.verification.checks import solved
-from cimenta.benchmarks.verification.elastic.setups import circle, rectangle, strip
 from cimenta.benchmarks.verification.interaction.setups import SPRINGS, built, outcome
+from cimenta.benchmarks.verification.setups import circle, rectangle, strip
 from cimenta.meshing.structure_plan import base_mesh
 from cimenta.model.own_weight import own_weight
 from cimenta.model.reading import build_case
@@ -143,6 +143,53 @@ def test_a_light_box_floats(tmp_path):
     case = in_pit("plane_strain", strip(8), [{"pressure": 15}], stages, unit_weight=0)
     results = cimenta.run(build_case(meshed(case) | {"water": {"table": 1}}), tmp_path, report=False)
     assert results.stage().status == "collapsed"
+
+
+@pytest.mark.parametrize(
+    ("kind", "foundation"),
+    [
+        ("plane_strain", strip(8, thickness=0.5)),
+        ("plane_strain", strip(8, thickness=0.5, sealed=False)),
+        ("3d", {"type": "grid", "beams": [{"along": [[-4, 0], [4, 0]], "width": 1, "height": 0.5}]}),
+    ],
+)
+def test_a_base_in_a_flooded_pit_adds_its_buoyant_weight(run_case, kind, foundation):
+    case = meshed(built(kind, foundation | {"depth": 4, "unit_weight": 24}, [], strata=[SOIL]), half_width=20)
+    case["stages"].insert(0, {"name": "dig", "excavate": {"pit": 4}, "flood": {"pit": 0}})
+    case["excavations"] = [{"name": "pit", **(rectangle(8, 8) if kind == "3d" else strip(8))}]
+    dug, placed = (each.values for each in run_case(case | {"water": {"table": 0, "unit_weight": 10}}).stages.values())
+    buoyant, base = (24 - 10) * 0.5 * 8, placed["foundations"]["base"]
+    assert placed["equilibrium"]["reaction"] - dug["equilibrium"]["reaction"] == pytest.approx(buoyant, rel=1e-3)
+    assert base["contact_force"] == pytest.approx(buoyant + 40 * 8 * foundation.get("sealed", True), rel=1e-3)
+    assert base["contact_share"] == 1
+
+
+def test_a_mat_stays_whole_over_a_cut_in_the_ground():
+    case = meshed(built("plane_strain", strip(10, thickness=0.8), [{"force": 500, "at": [1]}], strata=[SOIL]))
+    cut = outcome(case | {"cracks": [{"name": "never opened", "x": 1.5, "bottom": 5}]})[0]
+    assert cut["max_moment"] == pytest.approx(outcome(case)[0]["max_moment"], rel=0.01)
+
+
+@pytest.mark.parametrize("support", ["winkler", "layered"])
+def test_the_bearing_pressure_includes_the_water(run_case, support):
+    mat = strip(8, thickness=1, depth=4, support=support, bearing_pressure=200)
+    case = meshed(built("plane_strain", mat, [{"pressure": 100}], strata=[SOIL])) | {"water": {"table": 0}}
+    case["stages"].append({"name": "fail", "analysis": "collapse", "scale": ["load 0"]})
+    assert run_case(case).stage().values["failure_pressure"] == pytest.approx(200, rel=2e-3)
+
+
+@pytest.mark.parametrize("branch", [{"analysis": "collapse", "scale": ["load 0"]}, {"analysis": "safety"}])
+def test_only_lasting_warnings_are_given_at_failure(run_case, branch):
+    def warnings(lift_off):
+        mat = strip(6, thickness=3, **SPRINGS | {"lift_off": lift_off, "bearing_pressure": 300})
+        case = meshed(built("plane_strain", mat, [{"force": 300, "at": [2]}]))
+        case["stages"].append({"name": "fail", **branch})
+        return [stage.warnings for stage in run_case(case).stages.values()]
+
+    lifting, pulling = warnings(True), warnings(False)
+    assert "lifted off" in lifting[0][0]
+    assert not lifting[1]
+    assert "pulls on the ground" in pulling[1][0]
 
 
 def test_a_mat_seals_the_ground_and_its_probe_reads_it_in_time():

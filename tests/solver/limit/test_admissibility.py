@@ -27,7 +27,7 @@ def problem(strip):
     soils = {"c": 8, "phi": 25, "bottom": 1}, {"su": 30, "su_gradient": 4}
     case = build_case(strip(*soils, load={"force": 10, "force_x": 1, "at": [0.2]}, water={"table": 0.5}))
     site = case.sites[0][1]
-    return Problem(case, case.stages[0], site, domain_of(case), triangulate(case, site))
+    return Problem(case, site, domain_of(case), triangulate(case, site), case.stages[0])
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,6 @@
-"""The results of a mat, box or grid: fields on its own meshes, and the values of the summary."""
+"""The results of a mat, box or grid: fields on its own meshes, and at the probes."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import shapely
@@ -34,12 +33,6 @@ def _averaged(cells: Indices, groups: Indices, values: dict[str, Floats]) -> dic
     }
 
 
-def _principal(forces: dict[str, Floats]) -> tuple[Floats, Floats]:
-    mean, half = (forces["moment_x"] + forces["moment_y"]) / 2, (forces["moment_x"] - forces["moment_y"]) / 2
-    radius = np.hypot(half, forces.get("moment_xy", 0.0))
-    return mean - radius, mean + radius
-
-
 class Readout:
     """Forces jump at walls, beams and the ends of zones, and are averaged between those. In a section they are not."""
 
@@ -53,17 +46,6 @@ class Readout:
                 self._groups["walls"] = body.walls.planes
         self._groups.setdefault("base", np.arange(len(base.cells)))
         self._recovered: dict[str, tuple[Floats, dict[str, Floats]]] = {}  # the last forces of each part, by its moves
-
-    def movement(self, state: State) -> Floats:
-        """The rigid motion of the base, with its settlement counted from the ground at rest."""
-        (unknowns, weights), base = self.body.whole, self.body.base
-        datum = np.zeros(len(state.values))
-        datum[base.moves[:, -1]] = self.body.datum(state)
-        return weights @ self.body.part.moves(state)[unknowns] + self._is_settlement * (weights @ datum[unknowns])
-
-    @cached_property
-    def _is_settlement(self) -> Floats:
-        return np.eye(6)[2] if self.body.kind == "3d" else np.eye(3)[1]
 
     def _nodes(self, name: str) -> tuple[Floats, Indices, Indices, Indices]:
         """The points, unknowns and cells of a part, and the node of the base that lies under each point."""
@@ -143,60 +125,3 @@ class Readout:
             }
             for index, name, cell, shapes, signs in self._probes
         }
-
-    def _distortion(self, own: Floats, tilt: Floats) -> float:
-        """The steepest slope of the settlement, less the tilt: over the facets, or in a grid along its beams."""
-        base, ribs = self.body.base, self.body.ribs
-        if ribs and "base" not in self.body.shells:
-            slopes = (own[ribs.cells[:, 1]] - own[ribs.cells[:, 0]]) / ribs.beams.lengths
-            return float(np.abs(slopes - ribs.beams.frames[:, 0, :2] @ tilt).max())
-        count = len(tilt)
-        corners = base.cells[:, : count + 1]
-        sides = (base.points[corners[:, 1:]] - base.points[corners[:, :1]])[..., :count]
-        slopes = np.linalg.solve(sides, (own[corners[:, 1:]] - own[corners[:, :1]])[..., None])[..., 0]
-        return float(np.linalg.norm(slopes - tilt, axis=1).max())
-
-    def summary(self, state: State) -> dict[str, float]:
-        body, motion, bearing = self.body, self.movement(state), self.body.bearing(state)
-        moves = body.part.moves(state)
-        own, tilt = (
-            moves[body.base.moves[:, -1]],
-            np.array([-motion[4], motion[3]] if body.kind == "3d" else [-motion[2]]),
-        )
-        entry: dict[str, Any] = {"settlement": motion @ self._is_settlement}
-        if body.kind != "axisymmetric":
-            entry |= dict(zip(("ux", "uy"), motion[: len(tilt)], strict=False))
-            entry |= dict(zip(("tilt_x", "tilt_y"), np.degrees(np.arctan(tilt)), strict=False))
-        entry |= {
-            "settlement_since_built": self._is_settlement @ body.whole[1] @ moves[body.whole[0]],
-            "greatest_settlement": own.max(),
-            "differential_settlement": np.ptp(own),
-            "angular_distortion": self._distortion(own, tilt),
-            "contact_force": body.copies * bearing.force,
-            "min_contact_pressure": bearing.pressure.min(),
-            "max_contact_pressure": bearing.pressure.max(),
-            "contact_share": bearing.share,
-        }
-        return {key: float(value) + 0.0 for key, value in (entry | self._forces(state)).items()}
-
-    def _forces(self, state: State) -> dict[str, float]:
-        """Moments in slabs and walls are the principal ones. Those of a grid are per unit of its beams' width."""
-        body, entry = self.body, {"max_moment": 0.0, "max_shear": 0.0}
-        for name in body.shells:
-            forces = self.fields(name, state)
-            least, most = _principal(forces)
-            largest, shear = max(-least.min(), most.max()), np.hypot(forces["shear_x"], forces.get("shear_y", 0.0))
-            if name == "base":
-                entry |= {"sagging_moment": max(most.max(), 0.0), "hogging_moment": max(-least.min(), 0.0)}
-            else:
-                entry["wall_moment" if name == "walls" else "top_moment"] = largest
-            entry |= {
-                "max_moment": max(entry["max_moment"], largest),
-                "max_shear": max(entry["max_shear"], shear.max()),
-            }
-        if ribs := body.ribs:
-            forces = ribs.forces(body.part.moves(state))
-            entry |= {f"beam_{key}": np.abs(forces[key]).max() for key in ("moment", "shear", "torsion")}
-            if not body.shells:
-                entry |= {f"max_{key}": np.abs(forces[key] / ribs.widths[:, None]).max() for key in ("moment", "shear")}
-        return entry

@@ -33,15 +33,15 @@ class PoreReader:
     holds: Mask
 
 
-class Joint:
-    """Forces count from the total stress at rest. `normals` holds that and a new contact's stress, as (row, point).
+class Interfaces:
+    """Forces count from the total stress at rest. `stresses` holds that and a new contact's, as (row, point).
 
     A row is one side of one face. Its `unknowns` (row, 2, node, axis) are those of the soil, then of what it touches.
     """
 
     def __init__(
-        self, name: str, sheet: Sheet, present: Mask, unknowns: Indices, law: Interface, normals: tuple[Floats, Floats],
-        water: PoreReader,
+        self, name: str, sheet: Sheet, present: Mask, unknowns: Indices, law: Interface,
+        stresses: tuple[Floats, Floats], water: PoreReader,
     ) -> None:  # fmt: skip
         self.name, self.sheet, self.present, self.law, self.water = name, sheet, present, law, water
         sides, faces = np.nonzero(present)
@@ -49,7 +49,7 @@ class Joint:
         frames[:, 0] *= TOWARDS[sides, None]
         self.unknowns, self.areas = unknowns.reshape(len(faces), -1), sheet.areas[faces]
         self.jumps = np.einsum("s,qn,rdx->rqdsnx", [1.0, -1.0], sheet.values, frames).reshape(*self.areas.shape, 3, -1)
-        self.at_rest, self._new = (normal[..., None] * [1.0, 0.0, 0.0] for normal in normals)
+        self.at_rest, self._new = (normal[..., None] * [1.0, 0.0, 0.0] for normal in stresses)
         self.feels_water = bool(water.holds.any() and (law.floods.any() or law.friction.any()))
         self.is_linear = not law.opens.any()
         self.is_symmetric = not (self.feels_water or law.stiffness[law.opens, 1].any())

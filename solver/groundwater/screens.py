@@ -17,7 +17,7 @@ from cimenta.solver.groundwater.cells import WetCells
 _SLACK = 1e-6  # kPa
 
 
-class Links:
+class Screens:
     """Each link joins one of `nodes` to the bore `owner`. `bores` are the places of those bores in the vectors."""
 
     def __init__(self, cells: WetCells, joined: Indices, bores: Sequence[Bore | None]) -> None:

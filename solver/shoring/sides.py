@@ -9,7 +9,7 @@ from cimenta.model.pits import soils_at
 from cimenta.solver.continuum import Continuum
 from cimenta.solver.groundwater.water import PoreWater
 from cimenta.solver.parts import Setting
-from cimenta.solver.shoring.joints import TOWARDS, Joint, PoreReader
+from cimenta.solver.shoring.interfaces import TOWARDS, Interfaces, PoreReader
 from cimenta.solver.shoring.sheets import Sheet
 
 THICKNESS = 0.004  # of the layer of soil that is as stiff in shear as an interface, over the depth of the sheet
@@ -32,11 +32,11 @@ class Sides:
         strata, fills = soils_at(self.case, setting.site, self.soil.mesh.centroids[cells.ravel()])
         return strata.reshape(cells.shape), fills.reshape(cells.shape) == 0
 
-    def joint(self, name: str, setting: Setting, rows: Mask, unknowns: Indices, law: Interface) -> Joint:
+    def interfaces(self, name: str, setting: Setting, rows: Mask, unknowns: Indices, law: Interface) -> Interfaces:
         """The interfaces of some rows, between unknowns as (row, 2, node, axis). Backfill starts with no stress."""
         at_rest = self.at_rest[np.nonzero(rows)[1]]
         starts = at_rest * self.soils(setting)[1][rows, None]
-        return Joint(name, self.sheet, rows, unknowns, law, (at_rest, starts), self._pore_water(setting, rows))
+        return Interfaces(name, self.sheet, rows, unknowns, law, (at_rest, starts), self._pore_water(setting, rows))
 
     def law(self, setting: Setting, rows: Mask, roughness: Floats) -> Interface:
         """With a share of the soil's strength for each face. Soil with none is bonded, or slides if the share is 0."""
@@ -59,10 +59,12 @@ class Sides:
 
     def _pore_water(self, setting: Setting, rows: Mask) -> PoreReader:
         corners = self.sheet.nodes[rows][:, : self.sheet.corners]
-        steady = self.water.steady_pressure(setting)[corners] @ self.sheet.linear_values.T
+        steady = self.water.ground.steady_pressure(setting)[corners] @ self.sheet.linear_values.T
         unknowns = self.water.unknown_of[corners]
         holds = (
-            (unknowns >= 0) & self.water.wet(setting)[self.sheet.cells[rows], None] & (setting.drainage != "drained")
+            (unknowns >= 0)
+            & self.water.ground.wet(setting)[self.sheet.cells[rows], None]
+            & (setting.drainage != "drained")
         )
         return PoreReader(steady, np.where(holds, unknowns, self.soil.unknowns[corners, 0]), holds)
 
