@@ -1,10 +1,11 @@
 """The case: everything that the user states, as validated and immutable data in kN, m, days and degrees."""
 
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, StrictBool, StrictStr, model_validator
+from pydantic import Field, StrictBool, StrictStr, ValidationInfo, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from cimenta.model import units as dimensions
@@ -96,6 +97,19 @@ class Case(Table):
     measurements: tuple[Measurement, ...] = ()
     methods: Methods = Methods()
     mesh_data: SkipJsonSchema[StrictStr | None] = Field(default=None, repr=False)  # what was read from mesh_file
+
+    @model_validator(mode="before")
+    @classmethod
+    def _needs_its_units(cls, data: Any, info: ValidationInfo) -> Any:
+        if info.context is None and isinstance(data, dict) and data.get("units", "kN-m") != "kN-m":
+            raise InputError("a Case made directly would take its numbers as kN and m; use cimenta.build_case")
+        return data
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Only the units of the report can change: another value would go unchecked, and leave derived ones stale."""
+        if set(update or ()) - {"units"}:
+            raise InputError("a Case cannot be changed; change its dictionary, and give that to cimenta.build_case")
+        return super().model_copy(update=update, deep=deep)
 
     @property
     def terrain(self) -> Terrain | None:

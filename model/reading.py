@@ -76,4 +76,4 @@ def case_to_json(case: Case) -> str:
 
 
 def case_from_json(text: str) -> Case:
-    return Case.model_validate(json.loads(text))
+    return Case.model_validate(json.loads(text), context={"units": "kN-m"})

@@ -81,11 +81,14 @@ TRADE_UNITS = (
     ("pound_force", _POUND, FORCE, "lb lbs lbf"),
     ("long_ton_force", 2240 * _POUND, FORCE, "long_ton long_tons"),
     ("short_ton_force", 2000 * _POUND, FORCE, "short_ton short_tons"),
+    ("kip", 1e3 * _POUND, FORCE, "kip kips"),
     ("kN", 1.0, FORCE, "kn"),
+    ("(kN*meter)", 1.0, MOMENT, "knm"),
     ("kPa", 1.0, STRESS, "kpa"),
     ("MPa", 1e3, STRESS, "mpa"),
     ("GPa", 1e6, STRESS, "gpa"),
     ("(pound_force/foot**2)", _POUND / _FOOT**2, STRESS, "psf"),
+    ("psi", 144 * _POUND / _FOOT**2, STRESS, "psi"),
     ("(kip/foot**2)", 1e3 * _POUND / _FOOT**2, STRESS, "ksf"),
     ("(pound_force/foot**3)", _POUND / _FOOT**3, UNIT_WEIGHT, "pcf"),
     ("(kip/foot**3)", 1e3 * _POUND / _FOOT**3, UNIT_WEIGHT, "kcf"),
@@ -105,7 +108,7 @@ TRADE_UNITS = (
 _SPELLINGS = {spelling: unit[:3] for unit in TRADE_UNITS for spelling in unit[3].split()}
 _ANGLES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / math.pi}
 _VALUE = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
-_FACTOR = re.compile(r"\s*([/*·.]?)\s*([^\W\d]+|1)(?:\^|\*\*)?(-?\d)?")
+_FACTOR = re.compile(r"\s*([/*·.]?)\s*([^\W\d]+|1(?=\s*/))(?:\^|\*\*)?(-?\d)?")
 
 
 @cache
@@ -119,8 +122,8 @@ def _registry() -> Any:
 
 
 def _factors(unit: str) -> Iterator[tuple[str, int]]:
-    """The names and powers in a unit as the trade writes it: t/m2, kg/cm²."""
-    unit, position = re.sub(r"(long|short) +ton", r"\1_ton", unit), 0
+    """The names and powers in a unit as the trade writes it: t/m2, kg/cm², kip-ft."""
+    unit, position = re.sub(r"(?<=[a-zA-Z])-(?=[a-zA-Z])", " ", re.sub(r"(long|short)[ -]+ton", r"\1_ton", unit)), 0
     while position < len(unit):
         factor = _FACTOR.match(unit, position)
         if factor is None:

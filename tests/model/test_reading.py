@@ -3,7 +3,7 @@ import math
 import openpyxl
 import pytest
 
-from cimenta import InputError, build_case, load_case
+from cimenta import Case, InputError, build_case, load_case
 from cimenta.model.advice import assumptions_of, warnings_of
 from cimenta.model.domain import domain_of
 from cimenta.model.ground import stratum_at
@@ -199,6 +199,14 @@ def test_a_load_that_cannot_drain_draws_a_warning(footing):
     footing["stages"][0].update(analysis="consolidation", duration=10)
     footing.update(water={"table": 0}, strata=[stratum | {"k": 0.01} for stratum in footing["strata"]])
     assert any("no boundary can drain" in warning for warning in warnings_of(build_case(footing)))
+
+
+def test_a_case_is_not_made_or_changed_behind_the_back_of_its_checks(footing):
+    with pytest.raises(InputError, match="build_case"):
+        Case(**footing, units="t-m")
+    case = build_case(footing)
+    with pytest.raises(InputError, match="build_case"):
+        case.model_copy(update={"strata": case.strata[:1]})
 
 
 def test_a_stored_case_is_not_converted_twice(footing):

@@ -88,3 +88,12 @@ def test_every_part_of_a_structure_and_its_loads_can_break_symmetry(keys, load, 
         domain_of(build_case(built("3d", rectangle(6, 4, thickness=0.5, **keys), [load], strata=SOIL))).mirrors
         == mirrors
     )
+
+
+def test_a_box_may_stand_in_a_pit_that_was_flooded_and_pumped_dry():
+    case = built("plane_strain", strip(6, thickness=0.5, **BOX), [{"force": 1}], strata=SOIL)
+    case |= {"water": {"table": 5}, "excavations": [{"name": "pit", **strip(6)}]}
+    flood, build = {"name": "dig", "excavate": {"pit": 3}, "flood": {"pit": 1}}, {"name": "box", "activate": ["base"]}
+    with pytest.raises(InputError, match="flooded pit"):
+        build_case(case | {"stages": [flood, build]})
+    assert not build_case(case | {"stages": [flood, build | {"flood": {"pit": 3}}]}).sites[-1][1].has_flood

@@ -23,6 +23,8 @@ from cimenta.model import units
         ("2 bar", units.STRESS, 200),
         ("10 psi", units.STRESS, 68.947573),
         ("3 kip/yard", units.LINE_FORCE, 14.593903),
+        ("2 KIP-FT", units.MOMENT, 2.7116359),
+        ("7 kNm", units.MOMENT, 7),
         ("4%", units.NUMBER, 0.04),
     ],
 )
@@ -46,6 +48,8 @@ def test_bare_numbers_follow_the_system():
         ("5 m", "not a unit of a stress"),
         ("5 zorks", "not a known unit"),
         ("5 kPa**9**9", "cannot read"),
+        ("3/16 psi", "cannot read"),
+        ("2 1/16 psi", "cannot read"),
         ("soft", "not a number"),
         (True, "expected a stress"),
         (float("nan"), "finite"),
