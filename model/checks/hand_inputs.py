@@ -8,7 +8,7 @@ from cimenta.model.errors import Problem, nearest
 # A key of `[[methods.strata]]`, and the keys of a stratum that already say the same.
 _STATED_BY = {
     "su": ("su",),
-    "phi": ("c", "phi"),
+    "phi": ("c", "phi", "M"),
     "Cc": ("Cc",),
     "preconsolidation": ("preconsolidation", "ocr"),
     "ocr": ("preconsolidation", "ocr"),

@@ -168,6 +168,13 @@ def test_any_input_can_be_marked_as_assumed(footing):
     assert len(build_case(case).assumed) == 3
 
 
+def test_the_hand_methods_cannot_give_a_clay_a_second_friction(footing):
+    soil = {"model": "soft_clay", "Cc": 0.5, "Cr": 0.05, "e0": 1.5, "M": 1.2, "nu": 0.3}
+    footing["strata"][1] = {"name": "clay", "bottom": 8, "unit_weight": 15, **soil}
+    with pytest.raises(InputError, match="already states M"):
+        build_case(footing | {"methods": {"strata": [{"name": "clay", "phi": 25}]}})
+
+
 def test_a_reference_in_a_section_is_per_unit_length(footing):
     footing["references"] = [SEEN | {"result": "stages.load.foundations.base.force", "value": 1000}]
     assert build_case(footing | {"units": "lb-ft"}).references[0].value == pytest.approx(14.593903)
