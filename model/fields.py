@@ -174,4 +174,9 @@ def dimension_at(path: str, kind: str) -> Dimension:
     """The same, from a path such as `stages.load.piles.p1.max_moment`. Raises ValueError with the mend."""
     if (key := path.rpartition(".")[2]) not in DIMENSIONS:
         raise ValueError(f'"{key}" is not a result: {nearest(key, DIMENSIONS)}')
-    return dimension_of(key, kind, "piles" if re.fullmatch(r"stages\..+\.piles\..+\.\w+", path) else "")
+    return dimension_of(key, kind, table_at(path))
+
+
+def table_at(path: str) -> str:
+    """The table in a path, if some of its keys have a dimension of their own. Names may hold dots."""
+    return "piles" if re.fullmatch(r"stages\..+\.piles\..+\.\w+", path) else ""

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from cimenta import __version__
+from cimenta.model.fields import table_at
 from cimenta.model.units import NUMBER
-from cimenta.postprocess.display import Unit, label_of, number, unit_at, unit_for
+from cimenta.postprocess.display import Unit, label_of, number, result_unit, unit_for
 from cimenta.postprocess.figures import sweeps
 from cimenta.postprocess.figures.picture import Picture
 from cimenta.postprocess.language import speaking
@@ -35,7 +36,10 @@ class Findings:
         self.verdicts = [verdict_of(plan, outcome) for outcome in outcomes]
         self.statuses = Counter(outcome.status for outcome in outcomes)
         self.values = {name: np.array([o.results.get(name) for o in outcomes], dtype=float) for name in plan.results}
-        self.units = {name: unit_at(plan.case, tuple(paths[0].split("."))) for name, paths in plan.results.items()}
+        self.units = {
+            name: result_unit(plan.case, path.rpartition(".")[2], table_at(path))
+            for name, (path, _) in plan.results.items()
+        }
         self.axes = [self._axis(variable, index) for index, variable in enumerate(plan.variables)]
 
     @property

@@ -151,12 +151,14 @@ def test_only_a_sample_that_ran_to_its_end_is_safe(sweep_file, status, value, ve
 
 
 def test_a_limit_on_the_moment_of_a_pile_is_a_whole_moment(tmp_path):
-    pile = '{ name = "p", diameter = 2, length = 30, E = 4e8, springs = { shaft = 1e5, tip = 1e6, lateral = 1e5 } }'
+    pile = '{ name = "p.1", diameter = 2, length = 30, E = 4e8, springs = { shaft = 1e5, tip = 1e6, lateral = 1e5 } }'
     case = f'units = "lb-ft"\nmodel = {{ kind = "3d" }}\npiles = [{pile}]\nstages = [{{ name = "s" }}]'
     (tmp_path / "case.toml").write_text(case)
-    failure = '[Failure]\nresult = "stages.s.piles.p.max_moment"\nAbove = 1000\n'
-    (tmp_path / "sweep.toml").write_text(f'case = "case.toml"\n{failure}[[vary]]\nkey = "piles.p.E"\nvalues = [4e8]')
-    assert load_plan(tmp_path / "sweep.toml").limit == pytest.approx(1.355818)
+    failure = '[Failure]\nresult = "stages.s.piles.p.1.max_moment"\nAbove = 1000\n'
+    (tmp_path / "sweep.toml").write_text(f'case = "case.toml"\n{failure}[[vary]]\nkey = "piles.p.1.E"\nvalues = [4e8]')
+    plan = load_plan(tmp_path / "sweep.toml")
+    (unit,) = findings.Findings(plan, [Outcome("ok")]).units.values()
+    assert (plan.limit, unit.show(plan.limit)) == (pytest.approx(1.355818), "1000 lb ft")
 
 
 def test_unknown_samples_widen_the_probability():
