@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cimenta.model.arrays import Floats
+from cimenta.model.arrays import Floats, Mask
 from cimenta.postprocess.display import number
 from cimenta.postprocess.figures.style import ALARM, GREY, INK, SERIES, add_legend, new_figure, short
 
@@ -30,6 +30,11 @@ class Axis:
     def positions(self) -> Floats:
         return np.array(self.values if self.is_numeric else [self.levels.index(v) for v in self.values], dtype=float)
 
+    def describe(self, chosen: Mask) -> str:
+        """The variable's mean in some samples, or the choice that they share."""
+        at = self.positions[chosen]
+        return number(at.mean(), 3) if self.is_numeric else f'"{short(str(self.levels[int(at[0])]), 12)}"'
+
 
 @dataclass(frozen=True)
 class Spread:
@@ -46,12 +51,15 @@ class Spread:
         return new_figure(f"{view}: {self.title}", height, trouble)
 
 
-def swing(spread: Spread, axis: Axis) -> tuple[float, float]:
-    """The mean result at a variable's first and last level, or in the lowest and highest fifth of its samples."""
-    at, known = axis.positions, np.isfinite(spread.values)
-    low, high = np.quantile(at, (0, 1) if axis.levels else (0.2, 0.8))
-    first, last = (spread.values[known & chosen] for chosen in (at <= low, at >= high))
-    return float(first.mean()) if len(first) else np.nan, float(last.mean()) if len(last) else np.nan
+def _ends(axis: Axis) -> tuple[Mask, Mask]:
+    """The samples at a variable's first and at its last level, or in the lowest and in the highest fifth of it."""
+    low, high = np.quantile(axis.positions, (0, 1) if axis.levels else (0.2, 0.8))
+    return axis.positions <= low, axis.positions >= high
+
+
+def _mean(values: Floats) -> float:
+    known = values[np.isfinite(values)]
+    return float(known.mean()) if len(known) else np.nan
 
 
 def _mark_limit(axes: Axes, spread: Spread, upright: bool) -> None:
@@ -61,30 +69,40 @@ def _mark_limit(axes: Axes, spread: Spread, upright: bool) -> None:
 
 
 def tornado(spread: Spread, variables: Sequence[Axis]) -> Figure:
+    """The mean result at the two ends of each variable, whose own value there stands beside the bar."""
     figure = spread.figure("Tornado", 0.9 + 0.35 * len(variables))
     axes, mean = figure.add_subplot(), float(np.nanmean(spread.values))
-    swings = np.array([swing(spread, axis) for axis in variables])
+    swings = np.array([[_mean(spread.values[end]) for end in _ends(axis)] for axis in variables])
     order, rows = np.argsort(np.nan_to_num(np.abs(swings[:, 1] - swings[:, 0]))), np.arange(len(variables))
     for side, label in enumerate(("Variable low", "Variable high")):
         bars = axes.barh(rows + 0.17 - 0.34 * side, swings[order, side] - mean, 0.34, mean, color=SERIES[side])
         bars[0].set_gid(label)
+        axes.bar_label(bars, [variables[i].describe(_ends(variables[i])[side]) for i in order], padding=2, fontsize=7)
     axes.axvline(mean, color=INK, linewidth=0.8, gid=f"Mean of all samples, {number(mean)}")
+    if spread.limit is not None and np.nanmin(swings) <= spread.limit <= np.nanmax(swings):
+        _mark_limit(axes, spread, upright=True)
     axes.set_yticks(rows, [short(variables[i].label, 44) for i in order])
-    axes.set(xlabel=spread.label, axisbelow=True)
+    axes.set(xlabel=spread.label, axisbelow=True, xmargin=0.12, ylim=(-0.5, len(variables) - 0.5))
     axes.use_sticky_edges = False
     axes.grid(axis="x")
     add_legend(figure, axes)
     return figure
 
 
+def _bins(values: Floats, limit: float | None) -> Floats:
+    """Edges at a round spacing, counted from the limit so that no bar holds both failed and safe samples."""
+    span = (values.min(), values.max()) if np.ptp(values) > 1e-9 * np.abs(values).max() else values[0] + [-0.5, 0.5]
+    count = int(np.clip(1.4 * np.sqrt(len(values)) + 2, 5, 40))
+    width, origin = np.diff(MaxNLocator(count, steps=[1, 2, 2.5, 4, 5, 10]).tick_values(*span))[0], limit or 0.0
+    first, last = np.floor((np.array(span) - origin) / width + [-1e-9, 1e-9])
+    return origin + width * np.arange(first, last + 2)
+
+
 def histogram(spread: Spread) -> Figure:
     values = spread.values[np.isfinite(spread.values)]
     figure = spread.figure("Histogram", 2.6)
     axes = figure.add_subplot()
-    span = (values.min(), values.max()) if np.ptp(values) > 1e-9 * np.abs(values).max() else values[0] + [-0.5, 0.5]
-    axes.hist(
-        values, int(np.clip(np.sqrt(len(values)) + 2, 5, 40)), range=tuple(span), edgecolor="white", linewidth=0.5
-    )
+    axes.hist(values, list(_bins(values, spread.limit)), edgecolor="white", linewidth=0.5)
     axes.axvline(values.mean(), color=INK, linewidth=0.8, gid=f"Mean, {number(float(values.mean()))}")
     _mark_limit(axes, spread, upright=True)
     axes.set(xlabel=spread.label, ylabel="Samples")
