@@ -16,7 +16,7 @@ from cimenta.postprocess.figures.failure_curves import CURVES
 from cimenta.postprocess.figures.history import history_figure
 from cimenta.postprocess.figures.profiles import isochrones_figure, profile_figure
 from cimenta.postprocess.figures.recipes import EXCESS
-from cimenta.postprocess.figures.request import Request, framed, place_of, range_of, stage_of
+from cimenta.postprocess.figures.request import Request, fields_of, framed, place_of, range_of, stage_of
 from cimenta.postprocess.figures.scene import scene_of, timed_scenes
 from cimenta.postprocess.figures.site import site_figure
 from cimenta.postprocess.figures.structures import field_figure
@@ -36,7 +36,11 @@ def draw_request(results: Results, request: Request) -> tuple[Figure | bytes, St
     case, solution = results.case, request.solution
     time = None if request.time is None else read_value(case, "--time", request.time, TIME)
     stage = stage_of(results, request, time=time)
-    field = request.field or "settlement"
+    if stage.analysis != "bounds":
+        request.refuse(("solution",), f'on stage "{stage.name}", which is no bounds stage')
+    field, known = request.field or "settlement", fields_of(stage)
+    if request.field is not None and field not in known:
+        raise InputError(f'--field: stage "{stage.name}" has no field "{field}": {nearest(field, known)}')
     if field not in stage.fields and not solution and (drawn := field_figure(case, stage, field)):
         unused = ("time", "section", "plan", "cutaway", "profile", "animate", "mesh", "window", "range")
         request.refuse(unused, "on a structure, which is drawn whole at the end of the stage")

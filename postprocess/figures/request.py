@@ -39,15 +39,19 @@ class Request:
                 raise InputError(f"--{option} has no effect {reason}; remove it")
 
 
+def fields_of(stage: StageRecord) -> list[str]:
+    """The fields of the ground, and those of structures and bounds."""
+    return list(dict.fromkeys([*stage.fields, *(name for own in stage.solutions.values() for name in own.fields)]))
+
+
 def stage_of(results: Results, request: Request, curve: str | None = None, time: float | None = None) -> StageRecord:
     """The stage asked for; by default the last that has all that is asked for, or else the last of all."""
 
     def suits(stage: StageRecord) -> bool:
-        fields = set(stage.fields).union(*(own.fields for own in stage.solutions.values()))
         if curve:
             return curve in stage.curves
         return (
-            (request.field is None or request.field in fields)
+            (request.field is None or request.field in fields_of(stage))
             and (request.solution is None or request.solution in stage.solutions)
             and (bool(stage.history) or not (request.animate or time is not None))
         )

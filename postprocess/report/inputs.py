@@ -9,7 +9,7 @@ from cimenta.model.table import Table
 from cimenta.model.units import TIME
 from cimenta.postprocess.display import Unit, duration, label_of, length_unit, unit_for
 from cimenta.postprocess.figures.site import mesh_pictures, model_pictures
-from cimenta.postprocess.language import Typed, say
+from cimenta.postprocess.language import Own, Typed, say
 from cimenta.postprocess.lines import bounds_of
 from cimenta.postprocess.report.blocks import WIDEST, Block, Bullets, Cell, Grid, Section, Text
 from cimenta.postprocess.results import Results
@@ -107,6 +107,8 @@ def assumptions(results: Results) -> Section:
 
 
 def mesh_facts(case: Case, mesh: Mesh) -> list[tuple[str, str]]:
+    if not len(mesh.cells):  # only the structures are meshed
+        return [("Ground", Own(case.ground_model))]
     unit, bounds = length_unit(case), bounds_of(mesh)
     extent = [
         f"{'xy'[axis]} from {unit.number(bounds[0, axis])} to {unit.show(bounds[1, axis])}"

@@ -5,6 +5,7 @@ import pytest
 import pyvista
 from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 
+from cimenta import InputError
 from cimenta.cli import main
 
 
@@ -77,3 +78,12 @@ def test_tables_have_units_and_no_formulas(make_results, tmp_path):
     across, down = (rows_of(tmp_path / "export" / f"01-1-1_profile{i}.csv") for i in (1, 2))
     assert min(abs(float(row["x [m]"])) for row in across) == pytest.approx(2)  # nothing is read inside the pit
     assert float(down[-1]["ux [cm]"]) == pytest.approx(0.1 * -3 * 9)
+
+
+def test_points_that_could_be_misread_are_refused(make_results, exact):
+    results = make_results("axisymmetric")
+    assert results.sample("ux", [-3, 0, 4]) == pytest.approx(exact([[-3, 0, 4]])["ux"])
+    with pytest.raises(InputError, match="three numbers"):
+        results.sample("ux", [[3, 0], [4, 0], [5, 0]])
+    with pytest.raises(InputError, match="distance from the axis"):
+        results.sample("ux", [[3, 4, 4]])

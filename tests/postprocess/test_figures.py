@@ -4,10 +4,12 @@ from PIL import Image
 
 from cimenta.cli import main
 from cimenta.model.worksheet import HandCurve, Worksheet
-from cimenta.postprocess.figures import cutaway
+from cimenta.postprocess.figures import cutaway, sweeps
 from cimenta.postprocess.figures.colours import scale_of
 from cimenta.postprocess.figures.failure_curves import load_figure
 from cimenta.postprocess.figures.patch import patch_of
+from cimenta.postprocess.figures.plot import draw_request
+from cimenta.postprocess.figures.request import Request
 from cimenta.postprocess.figures.scene import SURFACE, View, scene_of
 from cimenta.postprocess.figures.time_curves import settlement_figure
 
@@ -58,19 +60,30 @@ def test_a_later_stage_counts_settlement_and_readings_from_its_own_start(make_re
     np.testing.assert_allclose(ends, [[4, 3.6], [4, 2.7], [4, 0.9], [4, 3.0], [2, 5 - 3.6]])
 
 
-def test_the_load_curve_carries_its_bounds_and_the_observed_load(make_results):
+@pytest.mark.parametrize(
+    ("strength", "collapse", "between", "bounded"),
+    [
+        ({"su": 9}, {}, [], True),
+        ({"su": 9}, {}, [{"name": "flood", "flood": {"pit": 1}}], False),
+        ({"c": 9, "phi": 25}, {"drainage": "drained"}, [], True),
+        ({"c": 9, "phi": 25}, {"drainage": "undrained"}, [], False),
+    ],
+)
+def test_the_load_curve_carries_the_observed_load_and_only_its_own_bounds(
+    make_results, strength, collapse, between, bounded
+):
     curve = {"load_factor": np.arange(4.0), "pressure": 10 + 9 * np.arange(4.0), "settlement": np.arange(4.0) / 10}
     stages = [
-        {"name": "fail", "analysis": "collapse", "scale": ["weight"]},
         {"name": "other", "analysis": "bounds", "scale": "gravity"},
         {"name": "same", "analysis": "bounds", "scale": ["weight"]},
+        *between,
+        {"name": "fail", "analysis": "collapse", "scale": ["weight"], **collapse},
     ]
+    soil = {"unit_weight": 18, "E": 5e3, "nu": 0.3, "model": "mohr_coulomb", **strength}
     results = make_results(
         names=("fail", "other", "same"),
         stages=[{"name": "build", "activate": ["base"], "excavate": {"pit": 2}}, *stages],
-        strata=[
-            {"name": "clay", "bottom": 8, "unit_weight": 18, "E": 5e3, "nu": 0.3, "model": "mohr_coulomb", "su": 9}
-        ],
+        strata=[{"name": "clay", "bottom": 8, **soil}],
         foundations=[{"name": "base", "type": "rigid", "shape": "strip", "width": 4, "depth": 2}],
         loads=[{"name": "weight", "on": "base", "pressure": 9}],
         references=[{"name": "Seen", "result": "stages.fail.failure_pressure", "value": 33}],
@@ -81,7 +94,28 @@ def test_the_load_curve_carries_its_bounds_and_the_observed_load(make_results):
         },
     )
     legend = [text.get_text() for text in load_figure(results, results.stage("fail")).legends[0].get_texts()]
-    assert legend == ["Finite elements: fails at 37 kPa", "Bounds: 28 to 46 kPa", "Seen: 33 kPa"]
+    assert legend == ["Finite elements: fails at 37 kPa", *["Bounds: 28 to 46 kPa"] * bounded, "Seen: 33 kPa"]
+
+
+def test_the_bars_of_a_histogram_lie_on_one_side_of_the_limit():
+    values = np.random.default_rng(1).lognormal(0.07, 0.1, 200)
+    bars = sweeps.histogram(sweeps.Spread("", "", values, limit=1.013)).axes[0].patches
+    assert sum(bar.get_height() for bar in bars) == 200
+    assert sum(bar.get_height() for bar in bars if bar.get_center()[0] < 1.013) == (values < 1.013).sum()
+
+
+def test_a_tornado_gives_the_result_and_the_variable_at_each_end():
+    weak, strong = np.repeat([1.0, 2.0], 2), np.tile([10.0, 30.0], 2)
+    variables = [sweeps.Axis("strong", strong, [10, 30]), sweeps.Axis("weak", weak, [1, 2])]
+    axes = sweeps.tornado(sweeps.Spread("", "", strong - weak), variables).axes[0]
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["weak", "strong"]
+    assert [bar.get_x() + bar.get_width() for bar in axes.patches] == pytest.approx([19, 8.5, 18, 28.5])
+    assert [text.get_text() for text in axes.texts] == ["1", "10", "2", "30"]
+
+
+def test_plot_finds_the_stage_that_has_the_time(make_results):
+    results = make_results("column", names=("a", "b"), times=(1.0, 4.0), outcome={"b": {"history": []}})
+    assert draw_request(results, Request(time="4"))[1].name == "a"
 
 
 def test_plot_writes_each_format(make_results, tmp_path):
@@ -107,6 +141,8 @@ def test_plot_explains_what_it_cannot_draw(make_results, tmp_path, capsys, monke
         (["--plan", "1", "--window", "-1", "1", "-1", "1"], "no ground"),
         (["--curve", "load"], 'no curve "load"'),
         (["--range", "2", "1"], "the lower first"),
+        (["--mesh", "--range", "1", "2"], "--range has no effect"),
+        (["--solution", "lower"], "no bounds stage"),
         (["--out", "results.h5"], "must end in"),
     ]:
         assert main(["plot", ".", *options]) == 2

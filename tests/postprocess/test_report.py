@@ -6,7 +6,7 @@ from cimenta.model.units import LENGTH
 from cimenta.model.worksheet import Answer, Worksheet
 from cimenta.postprocess.figures import cutaway, recipes
 from cimenta.postprocess.paths import split_path, value_at
-from cimenta.postprocess.report import page
+from cimenta.postprocess.report import evidence, page
 
 FLOOR = ("stages", "dig", "probes", "floor", "settlement")
 
@@ -48,6 +48,23 @@ def test_prediction_hand_value_and_observation_stand_together(make_results):
     assert f"4000 to 6 MPa 2 in {computed:.3g} in run failed" in words
     assert "Out of its range" in words and "E [psf]" in words
     assert re.findall(r'<td class="[^"]*assumed">([^<]*)', text) == ["5000"]
+
+
+def test_the_moment_in_a_pile_is_not_per_unit_width(make_results):
+    path, moment = "stages.dig.piles.p.max_moment", 1000 * 4.4482216e-3 * 0.3048
+    results = make_results(
+        "axisymmetric",
+        units="lb-ft",
+        water=None,
+        excavations=[],
+        piles=[{"name": "p", "diameter": 1, "length": 5, "E": 4e8}],
+        stages=[{"name": "dig", "activate": ["p"]}],
+        references=[{"name": "Gauge", "result": path, "value": 2000}],
+        about={"ranges": [{"key": "strata.clay.E", "ends": [1, 2], "results": {path: [moment / 2, moment]}}]},
+        outcome={"dig": {"values": {"piles": {"p": {"max_moment": moment}}}}},
+    )
+    assert [row[2].text for row in evidence.references(results).blocks[0].rows] == ["1000 lb ft", "2000 lb ft"]
+    assert evidence.ranges(results).blocks[1].rows[0][2].text == "500 lb ft"
 
 
 def test_a_failed_stage_leads_the_page_and_gives_no_answer(make_results):

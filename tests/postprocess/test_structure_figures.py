@@ -12,6 +12,8 @@ from cimenta.benchmarks.verification.setups import rectangle, strip
 from cimenta.cli import main
 from cimenta.model.reading import build_case
 from cimenta.postprocess.figures.recipes import stage_pictures
+from cimenta.postprocess.report.inputs import mesh_facts
+from cimenta.postprocess.side_by_side import SideBySide
 from cimenta.postprocess.structures import Pieces
 
 BOX = {"type": "box", "height": 2, "thickness": 0.4, "wall_thickness": 0.3, "top_thickness": 0.2, **SPRINGS}
@@ -28,6 +30,7 @@ def test_a_box_is_drawn_cut_and_exported(kind, tmp_path):
     shape = strip(6) if kind == "plane_strain" else rectangle(6, 4, beams=beams)
     results = ran(built(kind, shape | BOX, [{"force": 100, "at": [1, 0]}], [{"x": 2}]), tmp_path)
     stage = results.stage()
+    assert mesh_facts(results.case, results.mesh) == [("Ground", "springs")]
     pictures = stage_pictures(results, stage)
     assert all(picture.draw().axes for picture in pictures)
     assert any(("frame" if kind == "plane_strain" else "wall") in picture.name for picture in pictures)
@@ -57,3 +60,9 @@ def test_runs_are_compared_in_the_units_of_the_first(tmp_path, capsys):
     assert "data:image/png" in (tmp_path / "both" / "comparison.html").read_text(encoding="utf-8")
     for wrong in (runs[:1], runs[:1] * 2, [*runs, "--stage", "dig"], [*runs, "--out", runs[0]]):
         assert main(["compare", *wrong]) == 2
+
+
+def test_a_side_branch_is_compared_by_its_answer_alone(make_results):
+    results = make_results("column", outcome={"dig": {"analysis": "collapse", "values": {"load_factor": 2.0}}})
+    both = SideBySide({"a": results, "b": results})
+    assert [row.key for row in both.rows(both.stages["dig"])] == ["load_factor"]
