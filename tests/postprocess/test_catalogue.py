@@ -27,7 +27,7 @@ NEVER_SHOWN = {
     *("outside lower center", "alarm", "number alarm", "{} strong", r"(lib[\w+-]+\.so[.\d]*): cannot open"),
     *("SymmetricMode", "DualInfeasible", "PrimalInfeasible", "no entry", "from bending", "it was"),
     *("largest", "Largest {}"),  # an adjective agrees with its noun, so each such phrase is an entry of its own
-    *("contact {}", "contact of {}", "side {} of {}", "structure {}", "wall {}", "wall interfaces", "neighbour {}"),
+    *("contact {}", "side {} of {}", "structure {}", "wall {}", "wall interfaces", "neighbour {}"),
     *("springs of {}", "layered ground", "trapped water", "piles {}", "springs {}", "strut {}"),  # names of parts
 }
 
