@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from cimenta.model.arrays import Floats, Indices
-from cimenta.solver.kernels import compiled
+from cimenta.solver.kernels import compiled, inlined
 from cimenta.solver.threads import in_parallel
 
 
@@ -35,15 +35,16 @@ class Assembler:
         rows, columns = (sparse.vstack([_incidence(pair[side], reach) for pair in couplings]) for side in (0, 1))
         owners, members = rows.T.tocsr(), sparse.csr_array(columns)
         tables = [each.astype(np.int32) for each in (owners.indptr, owners.indices, members.indptr, members.indices)]
-        sizes, indices = zip(*in_parallel(_pattern, spread.shape[1], *tables, grain=5000), strict=True)
+        sizes, indices, twins = zip(*in_parallel(_pattern, spread.shape[1], *tables, grain=5000), strict=True)
         self._indptr, self._indices = np.cumsum(np.concatenate([[0], *sizes])).astype(np.int32), np.concatenate(indices)
+        self._twins = np.concatenate(twins)
 
     def matrix(self, blocks: Iterable[Block]) -> sparse.csr_array:
         data, size = np.zeros(len(self._indices)), len(self._indptr) - 1
         for block in blocks:
             rows, columns = (np.ascontiguousarray(table, dtype=np.int32) for table in (block.rows, block.columns))
             matrices = np.require(block.matrices, float, ["C", "W"])
-            arguments = (rows, columns, matrices, self._spread, self._indptr, self._indices, data)
+            arguments = (rows, columns, matrices, self._spread, (self._indptr, self._indices, self._twins), data)
             in_parallel(_scatter, size, *arguments, grain=2000 if matrices.size > 2e5 else size + 1)
         return sparse.csr_array((data, self._indices, self._indptr), shape=(size, size))
 
@@ -57,8 +58,9 @@ def _incidence(unknowns: Indices, reach: sparse.csr_array) -> sparse.csr_array:
 @compiled
 def _pattern(
     start: int, stop: int, begins: Indices, elements: Indices, firsts: Indices, unknowns: Indices
-) -> tuple[Indices, Indices]:
-    """The length and the sorted columns of some rows, from the elements of each row and the columns of each element."""
+) -> tuple[Indices, Indices, Indices]:
+    """The length, the sorted columns and the first twin of some rows, from their elements and the columns of those."""
+    twins = np.arange(start, stop).astype(np.int32)
     sizes, seen = np.zeros(stop - start, np.int64), np.full(len(begins), -1, np.int32)
     columns, end = np.empty(100 * len(sizes) + len(begins), np.int32), 0
     for row in range(start, stop):
@@ -66,6 +68,7 @@ def _pattern(
             columns = np.concatenate((columns, np.empty(len(columns) // 2 + len(begins), np.int32)))
         own, first = elements[begins[row] : begins[row + 1]], end
         if row > start and np.array_equal(own, elements[begins[row - 1] : begins[row]]):  # the same node
+            twins[row - start] = twins[row - start - 1]
             for k in range(first - sizes[row - start - 1], first):
                 columns[end] = columns[k]
                 end += 1
@@ -77,26 +80,27 @@ def _pattern(
                         end += 1
             columns[first:end].sort()
         sizes[row - start] = end - first
-    return sizes, columns[:end]
+    return sizes, columns[:end], twins
 
 
 @compiled
 def _scatter(
-    start: int, stop: int, rows: Indices, columns: Indices, matrices: Floats, spread: Any, indptr: Indices,
-    indices: Indices, data: Floats,
-) -> None:  # fmt: skip
-    """Each thread owns interleaved bands of rows, so that no two write to one entry."""
+    start: int, stop: int, rows: Indices, columns: Indices, matrices: Floats, spread: Any, pattern: Any, data: Floats
+) -> None:
+    """Each thread owns interleaved bands of rows, so that no two write to one entry.
+
+    The rows of a node have the same columns, so an element's places in them are looked up once, for the first `twin`.
+    """
     begins, leaders, factors = spread
-    size = len(indptr) - 1
-    place = np.empty(size, dtype=np.int32)
-    local, targets, weights = np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0)
+    indptr, indices, twins = pattern
+    size, most = len(twins), 0
     for e in range(len(rows)):
-        count = 0
-        for column in columns[e]:
-            count += begins[column + 1] - begins[column]
-        if count > len(local):
-            local, targets, weights = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
-        count = 0
+        most = max(most, _spread_size(rows[e], begins), _spread_size(columns[e], begins))
+    local, targets, weights = np.empty(most, np.uint32), np.empty(most, np.uint32), np.empty(most)
+    place, offsets = np.empty(size, np.uint32), np.empty((most, most), np.uint32)
+    met_in, slots = np.full(size, -1, np.int32), np.empty(size, np.int32)
+    for e in range(len(rows)):
+        count = used = 0
         for j, column in enumerate(columns[e]):
             for k in range(begins[column], begins[column + 1]):
                 local[count], targets[count], weights[count] = j, leaders[k], factors[k]
@@ -104,10 +108,24 @@ def _scatter(
         for i, unknown in enumerate(rows[e]):
             for k in range(begins[unknown], begins[unknown + 1]):
                 row, factor = leaders[k], factors[k]
-                if start <= ((row >> 5) & 31) * size >> 5 < stop:
-                    for entry in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
-                        place[np.uint64(indices[entry])] = entry
+                twin, first = twins[row], np.uint64(indptr[row])
+                if not start <= ((twin >> 5) & 31) * size >> 5 < stop:
+                    continue
+                if met_in[twin] != e:
+                    met_in[twin], slots[twin] = e, used
+                    for entry in range(first, np.uint64(indptr[row + 1])):
+                        place[np.uint64(indices[entry])] = entry - first
                     for c in range(count):
-                        data[np.uint64(place[np.uint64(targets[c])])] += (
-                            factor * weights[c] * matrices[e, i, np.uint64(local[c])]
-                        )
+                        offsets[used, c] = place[targets[c]]
+                    used += 1
+                slot = np.uint64(slots[twin])
+                for c in range(count):
+                    data[first + offsets[slot, c]] += factor * weights[c] * matrices[e, i, local[c]]
+
+
+@inlined
+def _spread_size(unknowns: Indices, begins: Indices) -> int:
+    count = 0
+    for unknown in unknowns:
+        count += begins[unknown + 1] - begins[unknown]
+    return count

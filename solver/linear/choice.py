@@ -1,15 +1,16 @@
 """Which linear solver serves a system."""
 
 from collections.abc import Callable
+from functools import partial
 
 from cimenta.solver.linear import pardiso
 from cimenta.solver.linear.solvers import Form, LinearSolver, SuperLU
 from cimenta.solver.linear.two_level import CoarseSpace, TwoLevel
 
 
-def direct_solver(form: Form, size: int) -> LinearSolver:
+def direct_solver(form: Form, size: int, rough: bool = False) -> LinearSolver:
     """PARDISO where it exists, unless the system is too small to repay loading it."""
-    return pardiso.Pardiso(form) if size > 1500 and pardiso.library() else SuperLU()
+    return pardiso.Pardiso(form, rough) if size > 1500 and pardiso.library() else SuperLU()
 
 
 def choose_solver(form: Form, size: int, nu: float, coarse: Callable[[], CoarseSpace] | None) -> LinearSolver:
@@ -19,5 +20,5 @@ def choose_solver(form: Form, size: int, nu: float, coarse: Callable[[], CoarseS
     """
     least = (25_000 if nu <= 0.47 else 100_000 if nu <= 0.49 else 200_000) if pardiso.library() else 8_000
     if form == "definite" and coarse is not None and size > least:
-        return TwoLevel(coarse(), lambda size: direct_solver("definite", size))
+        return TwoLevel(coarse(), partial(direct_solver, "definite"))
     return direct_solver(form, size)

@@ -31,16 +31,17 @@ def library() -> Any:
 
 
 class Pardiso:
-    """A direct solver for matrices that all share one symmetric pattern."""
+    """A direct solver for matrices that all share one symmetric pattern. A `rough` one works in single precision."""
 
     name = "PARDISO"
 
-    def __init__(self, form: Form) -> None:
-        self._type = _MATRIX_TYPES[form]
+    def __init__(self, form: Form, rough: bool = False) -> None:
+        self._type, self._real = _MATRIX_TYPES[form], np.float32 if rough else np.float64
         self._handle, self._options = np.zeros(64, dtype=np.int64), np.zeros(64, dtype=np.int32)
         # Own options; nested dissection; replace pivots below 1e-13; count the factor's entries; indices from 0.
         self._options[[0, 1, 9, 17, 34]] = 1, 2, 13, -1, 1
         self._options[20] = form == "symmetric"  # Bunch-Kaufman pivots
+        self._options[27] = rough
         self._arrays: tuple[Floats, ...] = ()
 
     def factorise(self, matrix: sparse.csr_array) -> None:
@@ -55,13 +56,13 @@ class Pardiso:
             none = np.zeros(1)
             release = (self._handle, self._type, self._options, -1, (none, *self._pattern), none, none)
             weakref.finalize(self, _pardiso, *release)
-        self._arrays = (matrix.data[self._kept], *self._pattern)
+        self._arrays = (matrix.data[self._kept].astype(self._real, copy=False), *self._pattern)
         self._call(12 if first else 22, np.zeros(0), np.zeros(0))
 
     def solve(self, forces: Floats) -> Floats:
-        solution = np.empty(len(forces))
-        self._call(33, np.ascontiguousarray(forces, dtype=float), solution)
-        return solution
+        solution = np.empty(len(forces), self._real)
+        self._call(33, np.ascontiguousarray(forces, self._real), solution)
+        return solution.astype(float, copy=False)
 
     def _call(self, phase: int, forces: Floats, solution: Floats) -> None:
         error = _pardiso(self._handle, self._type, self._options, phase, self._arrays, forces, solution)

@@ -19,7 +19,10 @@ _RUN = 128  # rows that fit in the cache together
 
 
 class Sweeps:
-    """Vectors have three slots for each block; `slots`, which must increase, gives that of each unknown."""
+    """Vectors have three slots for each block; `slots`, which must increase, gives that of each unknown.
+
+    `weights` is the inverse of the diagonal, in those slots.
+    """
 
     def __init__(self, matrix: sparse.csr_array, slots: Indices) -> None:
         self.count = int(slots[-1]) // 3 + 1
@@ -37,6 +40,7 @@ class Sweeps:
         self._lower = (starts, np.empty(starts[-1], dtype=np.uint32), np.zeros((starts[-1], 9)))
         pivots = np.tile(np.eye(3), (self.count, 1, 1))
         in_parallel(_fill, self.count, source, self._lower, pivots, grain=_GRAIN)
+        self.weights = 1 / np.einsum("bii->bi", pivots).ravel()
         border = matrix[between].tocoo()
         rows, columns = slots[between][border.row], slots[border.col]
         crosses = shares[rows // 3] != shares[columns // 3]

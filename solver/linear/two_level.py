@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from cimenta.model.arrays import Floats, Indices
-from cimenta.solver.linear.solvers import LinearSolver
+from cimenta.solver.kernels import compiled
+from cimenta.solver.linear.solvers import LinearSolver, SingularMatrixError
 from cimenta.solver.linear.sweeps import Sweeps
 from cimenta.solver.threads import product
 
@@ -24,48 +25,84 @@ class CoarseSpace:
 
 
 class TwoLevel:
-    """If the iterations stall, the whole matrix is factorised after all."""
+    """`direct(size, rough)` gives a direct solver. The coarse one only preconditions, so a rough one usually serves.
 
-    def __init__(self, space: CoarseSpace, direct: Callable[[int], LinearSolver]) -> None:
+    If the iterations stall with that and then with an exact one, the whole matrix is factorised after all.
+    """
+
+    def __init__(self, space: CoarseSpace, direct: Callable[[int, bool], LinearSolver]) -> None:
         self._space, self._direct = space, direct
         self.name, self.iterations = "two-level CG", 0
 
     def factorise(self, matrix: sparse.csr_array) -> None:
         up, slots = self._space.interpolation, self._space.slots
-        coarse = product(up.T.tocsr(), matrix, up).T.tocsr()  # symmetric, and turning it about sorts its indices
-        self._coarse = self._direct(coarse.shape[0])
-        self._coarse.factorise(coarse)
         self._matrix, self._sweeps = matrix, Sweeps(matrix, slots)
-        self._whole: LinearSolver | None = None
         self._slotted = sparse.eye_array(3 * self._sweeps.count, format="csr")[slots].T.tocsr()
         self._up = self._slotted @ up
         self._down = self._up.T.tocsr()
-        self._weights = self._slotted @ (1 / matrix.diagonal())
+        self._whole: LinearSolver | None = None
+        try:
+            self._factorise_coarse(rough=True)
+        except SingularMatrixError:
+            self._factorise_coarse(rough=False)
+
+    def _factorise_coarse(self, rough: bool) -> None:
+        up = self._space.interpolation
+        coarse = product(up.T.tocsr(), self._matrix, up).T.tocsr()  # symmetric, and turning it about sorts its indices
+        self._coarse, self._is_rough = self._direct(coarse.shape[0], rough), rough
+        self._coarse.factorise(coarse)
 
     def solve(self, forces: Floats) -> Floats:
-        if self._whole is None:
+        while self._whole is None:
             if (moves := self._iterate(self._slotted @ forces)) is not None:
                 return moves[self._space.slots]
-            self._whole = self._direct(len(forces))
-            self._whole.factorise(self._matrix)
-            self.name = self._whole.name
+            if self._is_rough:
+                self._factorise_coarse(rough=False)
+            else:
+                self._whole = self._direct(len(forces), False)
+                self._whole.factorise(self._matrix)
+                self.name = self._whole.name
         return self._whole.solve(forces)
 
     def _iterate(self, residual: Floats) -> Floats | None:
-        moves, direction, pushed = np.zeros((3, len(residual)))
-        target, last = TOLERANCE**2 * _dot(residual, self._weights * residual), 1.0
+        sweeps, (moves, direction, pushed) = self._sweeps, np.zeros((3, len(residual)))
+        error, last = _dot(residual, sweeps.weights * residual), 1.0
+        target = TOLERANCE**2 * error
         for count in range(MOST_ITERATIONS):
-            if _dot(residual, self._weights * residual) <= target:
+            if error <= target:
                 self.iterations = count
                 return moves
-            smoothed, left = self._sweeps.down(residual)
-            smoothed, its_push = self._sweeps.up(residual, smoothed + self._up @ self._coarse.solve(self._down @ left))
+            smoothed, left = sweeps.down(residual)
+            smoothed += self._up @ self._coarse.solve(self._down @ left)
+            smoothed, its_push = sweeps.up(residual, smoothed)
             energy = _dot(residual, smoothed)
-            direction, pushed = smoothed + energy / last * direction, its_push + energy / last * pushed
-            length, last = energy / _dot(direction, pushed), energy
-            moves += length * direction
-            residual -= length * pushed
+            length = energy / _turn(energy / last, smoothed, its_push, direction, pushed)
+            error, last = _advance(length, direction, pushed, sweeps.weights, moves, residual), energy
         return None
+
+
+@compiled
+def _turn(kept: float, smoothed: Floats, its_push: Floats, direction: Floats, pushed: Floats) -> float:
+    """Make the next direction and its product with the matrix, and give the stiffness along it."""
+    stiffness = 0.0
+    for i in range(len(direction)):
+        direction[i] = smoothed[i] + kept * direction[i]
+        pushed[i] = its_push[i] + kept * pushed[i]
+        stiffness += direction[i] * pushed[i]
+    return stiffness
+
+
+@compiled
+def _advance(
+    length: float, direction: Floats, pushed: Floats, weights: Floats, moves: Floats, residual: Floats
+) -> float:
+    """Move along the direction, and give the weighted square of the residual."""
+    error = 0.0
+    for i in range(len(moves)):
+        moves[i] += length * direction[i]
+        residual[i] -= length * pushed[i]
+        error += weights[i] * residual[i] ** 2
+    return error
 
 
 def _dot(first: Floats, second: Floats) -> float:

@@ -54,7 +54,7 @@ def test_all_linear_solvers_agree(footing, model):
     problem, system, state = equations(footing, model, "drained")
     matrix = system.matrix(system.trial(state, 0 * state.values, Step()), 0.0)
     exact = np.random.default_rng(0).normal(size=matrix.shape[0])
-    iterative = TwoLevel(coarse_space(problem.ground, system), lambda size: SuperLU())
+    iterative = TwoLevel(coarse_space(problem.ground, system), lambda size, rough: SuperLU())
     direct = [pardiso.Pardiso(form) for form in ("definite", "symmetric", "general") if pardiso.library()]
     for solver in (SuperLU(), iterative, *direct):
         solver.factorise(matrix)
