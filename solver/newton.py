@@ -82,7 +82,7 @@ class Newton:
             pass
         if linear:  # round-off may stop it short of the target
             return best, best.error <= target * TOLERANCE / LINEAR_TOLERANCE
-        if self.system.is_symmetric:
+        if not self.system.is_ragged:
             return best, best.error <= target
         return best, self._is_near(best, RAGGED_TOLERANCE, reference)
 

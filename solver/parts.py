@@ -97,6 +97,13 @@ class Switching(Protocol):
         """The memory with which to take a step again that ended at `values`; None if the regime was right."""
 
 
+@runtime_checkable
+class Frictional(Protocol):
+    """A part that may flow other than normally to its strength. If it does, a step may have no exact solution."""
+
+    is_ragged: bool
+
+
 class Lasting(str):
     """A warning that holds at the brink of failure too. A plain one judges a working state, so a `collapse` or
     `safety` stage leaves it out."""

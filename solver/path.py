@@ -74,7 +74,7 @@ class Path:
         """`shape` is the elastic movement for a unit factor, and the measure of all later movement."""
         compliance, unit_move = float(np.sum(self.rising * shape)), self.system.largest_move(shape)
         gain = limit / self.care.steps if np.isfinite(limit) else _FIRST_MOVE * self.care.reach / unit_move
-        guess, curve, failures = gain * shape, LoadCurve(self.care.plateau, not self.system.is_symmetric), 0
+        guess, curve, failures = gain * shape, LoadCurve(self.care.plateau, self.system.is_ragged), 0
         while len(curve) < MOST_STEPS and failures <= 6 and curve.movement * unit_move < 10 * self.care.reach:
             before = self.factor
             if before + gain > limit * (1 - 1e-9):

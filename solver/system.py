@@ -10,7 +10,7 @@ from scipy import sparse
 from cimenta.model.arrays import Floats
 from cimenta.model.loads import Load
 from cimenta.solver.assembly import Assembler
-from cimenta.solver.parts import Component, Reaction, Setting, State, Step, Switching
+from cimenta.solver.parts import Component, Frictional, Reaction, Setting, State, Step, Switching
 from cimenta.solver.unknowns import Constraints, Unknowns
 
 
@@ -46,6 +46,7 @@ class System:
         self.parts = [part for component in components for part in component.parts(setting)]
         self.is_linear = all(part.is_linear for part in self.parts)
         self.is_symmetric = all(part.is_symmetric for part in self.parts)
+        self.is_ragged = any(isinstance(part, Frictional) and part.is_ragged for part in self.parts)
         constraints = Constraints(len(unknowns))
         for component in components:
             component.constrain(setting, constraints)

@@ -53,6 +53,7 @@ class Interfaces:
         self.feels_water = bool(water.holds.any() and (law.floods.any() or law.friction.any()))
         self.is_linear = not law.opens.any()
         self.is_symmetric = not (self.feels_water or law.stiffness[law.opens, 1].any())
+        self.is_ragged = not self.is_symmetric
 
     def couplings(self) -> list[tuple[Indices, Indices]]:
         unknowns = np.hstack([self.unknowns, self.water.unknowns]) if self.feels_water else self.unknowns
