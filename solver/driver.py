@@ -3,13 +3,16 @@
 import importlib
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from cimenta.model.record import StageRecord
 from cimenta.solver.analyses.task import Task
+from cimenta.solver.compilation import compile_once
 from cimenta.solver.gravity import under_gravity
 from cimenta.solver.parts import State
 from cimenta.solver.problem import Problem
 from cimenta.solver.shoring.preludes import before_the_works, jacked
+from cimenta.solver.threads import sleeping_blas
 
 Progress = Callable[[str, str], None]
 """Called with the name of a stage and a few words on how far it has come."""
@@ -26,14 +29,16 @@ def run_stages(
 
     To resume, give the number of stages `done` and the `state` that they left. `keep` sees each state to go on from.
     """
-    state, warnings = (state, []) if state else under_gravity(problem, before_the_works(problem))
+    compile_once(partial(progress, problem.case.stages[0].name))
+    with sleeping_blas():
+        state, warnings = (state, []) if state else under_gravity(problem, before_the_works(problem))
     for stage, (before, site) in list(zip(problem.case.stages, problem.case.sites, strict=True))[done:]:
         began = time.perf_counter()
-        task = Task(problem, stage, before, site, state, lambda text, name=stage.name: progress(name, text))  # type: ignore[misc]
-        task.progress(stage.analysis)
-        task = jacked(task)
-        module = "static" if task.stage.analysis == "undrained" else task.stage.analysis
-        reached, record = importlib.import_module(f"cimenta.solver.analyses.{module}").analyse(task)
+        progress(stage.name, stage.analysis)
+        with sleeping_blas():
+            task = jacked(Task(problem, stage, before, site, state, partial(progress, stage.name)))
+            module = "static" if task.stage.analysis == "undrained" else task.stage.analysis
+            reached, record = importlib.import_module(f"cimenta.solver.analyses.{module}").analyse(task)
         record.values["seconds"] = round(time.perf_counter() - began, 3)
         record.warnings = [*warnings, *record.warnings]
         if keep and not stage.is_side_branch and record.status == "ok":

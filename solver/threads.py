@@ -7,11 +7,13 @@ and take the cores from the linear solver.
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from functools import cache, reduce
 from operator import matmul
 from typing import Any
 
 from scipy import sparse
+from threadpoolctl import ThreadpoolController
 
 
 @cache
@@ -26,6 +28,16 @@ def thread_count() -> int:
 def _pool(process: int) -> ThreadPoolExecutor:
     """One pool for each process, since threads do not survive a fork."""
     return ThreadPoolExecutor(thread_count())
+
+
+@cache
+def _openblas() -> Any:
+    return ThreadpoolController().select(internal_api="openblas")
+
+
+def sleeping_blas() -> AbstractContextManager[Any]:
+    """Keep NumPy's dense algebra on one thread. Ours is small, and its other threads would spin after each call."""
+    return _openblas().limit(limits=1)
 
 
 def in_parallel(kernel: Callable[..., Any], count: int, *arguments: Any, grain: int = 500) -> list[Any]:

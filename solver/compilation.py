@@ -1,0 +1,48 @@
+"""Compiling every kernel on the first run, whatever its case, so that no later run waits for the compiler."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from cimenta.materials.envelope import Envelope
+from cimenta.materials.kelvin import Chain
+from cimenta.model.cells import TRIANGLE
+from cimenta.model.mesh import Mesh
+from cimenta.solver.assembly import Assembler, Block
+from cimenta.solver.geometry import Geometry
+from cimenta.solver.kernels import compiled
+from cimenta.solver.linear.solvers import SuperLU
+from cimenta.solver.linear.two_level import CoarseSpace, TwoLevel
+
+
+@compiled
+def _witness() -> None:
+    """It is in Numba's cache if the kernels are."""
+
+
+def compile_once(tell: Callable[[str], None]) -> None:
+    if not _witness.signatures:
+        _witness()
+        if _witness.stats.cache_misses:
+            tell("compiling, on the first run only")
+            call_every_kernel()
+
+
+def call_every_kernel() -> None:
+    """On one element and one point, with arguments of the types that the analyses pass."""
+    cells, tensors, zero = np.arange(1), np.zeros((1, 6)), np.zeros(1)
+    geometry = Geometry(Mesh.from_corners("plane_strain", TRIANGLE, np.diag([1.0, 0, 1]), np.array([[1, 0, 2]]), cells))
+    geometry.forces(cells, geometry.strains(cells, np.zeros((1, 12))))
+    geometry.stiffness(cells, np.eye(6)[None])
+
+    unknowns, identity = np.arange(3)[None], sparse.eye_array(3, format="csr")
+    matrix = Assembler(identity, [(unknowns, unknowns)]).matrix([Block(unknowns, unknowns, np.eye(3)[None])])
+    solver = TwoLevel(CoarseSpace(identity, np.arange(3)), lambda size, rough: SuperLU())
+    solver.factorise(matrix)
+    solver.solve(np.ones(3))
+
+    envelope = Envelope(cohesion=1.0)
+    envelope.admit(tensors, envelope.initial_state(zero, zero), 0.3, 1.0).tangent()
+    chain = Chain(np.ones(1), np.ones(1))
+    chain.pending(chain.advance(chain.at_rest(1, 6), tensors, 1.0)[0], 1.0)
