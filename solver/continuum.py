@@ -4,23 +4,22 @@ from collections.abc import Iterator
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial import KDTree
 
 from cimenta.materials.catalogue import law_of
 from cimenta.model import ground
 from cimenta.model.arrays import Floats, Indices, Mask
 from cimenta.model.case import TOUCH, Case
-from cimenta.model.domain import confining_sides, widening
 from cimenta.model.loading import traction
 from cimenta.model.loads import Load
 from cimenta.model.mesh import Mesh
 from cimenta.model.pits import soils_at
-from cimenta.solver import recovery
+from cimenta.solver import recovery, soil_warnings
 from cimenta.solver.assembly import gathered
 from cimenta.solver.faces import Faces
 from cimenta.solver.geometry import Geometry
 from cimenta.solver.parts import Component, Part, Setting, State
+from cimenta.solver.plumb_lines import integrals_below_probes
 from cimenta.solver.soil import Skeleton, points_of
 from cimenta.solver.soil_fields import point_values, rest_values, tabulated
 from cimenta.solver.unknowns import Constraints, Unknowns
@@ -38,7 +37,9 @@ class Continuum(Component):
         self.unknowns = unknowns.add(len(mesh.points), "".join("xyz"[axis] for axis in mesh.cell.axes))
         self.cell_unknowns = self.unknowns[mesh.cells].transpose(0, 2, 1).reshape(len(mesh.cells), -1)
         self.probe_cells = lru_cache(maxsize=1)(lambda setting: mesh.locate(case.probe_points, setting.active))
-        self._plumb_lines = lru_cache(maxsize=1)(self._integrals_below_probes)
+        self._plumb_lines = lru_cache(maxsize=1)(
+            lambda setting: integrals_below_probes(case, self.geometry, setting.active)
+        )
 
     @cached_property
     def surface_and_base(self) -> tuple[Mask, Mask]:
@@ -162,19 +163,10 @@ class Continuum(Component):
         return fields
 
     def warnings(self, setting: Setting, state: State) -> Iterator[str]:
-        """Whether the model's sides are near enough to matter, and whether the movements are small."""
         live = np.unique(self.mesh.cells[setting.active])
-        settlements = np.abs(state.values[self.unknowns[live, -1]])
-        widespread = any(state.drawdown.values()) or any(state.shares.get(q.name) for q in self.case.loads if not q.on)
-        widespread |= bool(np.any(state.seepage) or setting.site.active & {well.name for well in self.case.wells})
-        at_sides = settlements[confining_sides(self.case, self.mesh.points[live])].max(initial=0.0)
-        if not widespread and at_sides > max(0.05 * settlements.max(), 1e-6):
-            yield (
-                f"The sides of the model move {at_sides / settlements.max():.0%} as much as the ground moves most, "
-                f"so they affect the answer; {widening(self.case)} unless they stand for planes of symmetry."
-            )
-        if settlements.max() > 0.15 * self.case.depth:
-            yield "The ground moves by more than 15% of its depth, which is beyond the theory of small strains."
+        settlements = state.values[self.unknowns[live, -1]]
+        yield from soil_warnings.of_movement(self.case, setting.site, state, self.mesh.points[live], settlements)
+        yield from soil_warnings.of_first_loading(self.case, setting.site, state.memory[Skeleton.name])
 
     def cell_means(self, cells: Indices, values: Floats) -> Floats:
         """Values at the integration points, averaged over each cell and then at the points of the result mesh."""
@@ -202,20 +194,3 @@ class Continuum(Component):
         )
         dug = np.where(cells < 0, np.nan, 0.0)
         return {"settlement": settlement + dug, "viscous_settlement": viscous + dug}
-
-    def _integrals_below_probes(self, setting: Setting) -> sparse.csr_array:
-        """From values at the integration points of the active cells to their integral from each probe to the base."""
-        count, rank = len(self.geometry.reference), np.cumsum(setting.active) - 1
-        integrals = np.zeros((len(self.case.probes), count * setting.active.sum()))
-        for row, (x, y, top) in zip(integrals, self.case.probe_points, strict=True):
-            graded = top + (self.case.depth - top) * np.linspace(0, 1, 150) ** 2
-            ends = np.unique(
-                [*graded, *(depth for depth in self.ground.contacts(np.array([x, y, top])) if depth > top)]
-            )
-            places = np.column_stack(np.broadcast_arrays(x, y, (ends[1:] + ends[:-1]) / 2))
-            cells, positions = self.mesh.locate(places, setting.active)
-            weights = (
-                (np.diff(ends) * (cells >= 0))[:, None] * self.mesh.cell.linear.values(positions) @ self.geometry.fit
-            )
-            np.add.at(row, rank[cells, None] * count + np.arange(count), weights)
-        return sparse.csr_array(integrals)

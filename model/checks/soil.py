@@ -111,17 +111,6 @@ def _surprises(case: Case, index: int) -> Iterator[str]:
     if soil.phi and (soil.tensile_strength or 0.0) > (soil.c or 0.0) / math.tan(math.radians(soil.phi)) + _SLACK:
         yield "tensile_strength is more than c / tan(phi), the most that the envelope allows, so that value holds"
     analyses = {stage.analysis for stage in case.stages}
-    unloads = case.excavations or any(stage.deactivate for stage in case.stages)
-    if (
-        soil.young_unload > soil.young
-        and case.foundations
-        and not unloads
-        and not soil.given("ocr", "preconsolidation")
-    ):
-        yield (
-            "it is normally consolidated and nothing is dug or removed, yet its unloading stiffness acts in shear and "
-            "lessens the settlement of foundations; remove that key for a safer figure"
-        )
     undrained = analyses & {"undrained", "consolidation"} or any(stage.drainage == "undrained" for stage in case.stages)
     if undrained and case.water and case.water.table < depths[-1] and not soil.drains:
         if soil.psi:
