@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,19 +14,12 @@ from cimenta.model.loading import mean_pressure
 from cimenta.model.loads import Load
 from cimenta.solver.continuum import DISPLACEMENTS, Continuum
 from cimenta.solver.parts import Component, Setting, State
-from cimenta.solver.structures.elastic import node_motions
+from cimenta.solver.structures.elastic import node_motions, rigid_modes
+from cimenta.solver.structures.footprints import faces_under
+from cimenta.solver.structures.symmetry import ODD, images, reflected
 from cimenta.solver.unknowns import Constraints, Unknowns
 
-# A rigid body moves along x, y and z, tilts along x and y, and twists. These change sign in a mirror along x, and y.
-_ODD = ([0, 3, 5], [1, 4, 5])
-
-
-def rigid_motions(offsets: Floats) -> Floats:
-    """The displacement of points at offsets from a body's origin for each of its six motions: (point, axis, motion)."""
-    x, y, z = offsets.T
-    one, nil = np.ones_like(x), np.zeros_like(x)
-    rows = [[one, nil, nil, -z, nil, -y], [nil, one, nil, nil, -z, x], [nil, nil, one, x, y, nil]]
-    return np.array(rows).transpose(2, 0, 1)
+_ITSELF = np.ones(3)
 
 
 class Footings(Component):
@@ -42,12 +34,11 @@ class Footings(Component):
     def _active(self, setting: Setting) -> Iterator[Foundation]:
         return (foundation for name, foundation in self.foundations.items() if name in setting.site.active)
 
-    def base(self, foundation: Foundation, signs: tuple[int, ...] = (1, 1)) -> Mask:
+    def base(self, foundation: Foundation, signs: Floats = _ITSELF) -> Mask:
         """The faces under a foundation, or under its mirror image."""
-        faces = self.soil.faces.tops_at(foundation.depth)
-        plan = self._unfolded(self.soil.faces.centers[faces], signs)
-        faces[faces] = shapely.contains_xy(foundation.footprint(self.mesh.kind), plan[:, 0], plan[:, 1])
-        return faces
+        footprint = foundation.footprint(self.mesh.kind)
+        image = shapely.transform(footprint, lambda points: reflected(points, self.mesh.mirrors, signs))
+        return faces_under(self.soil.faces, image, foundation.depth)
 
     def sides(self, foundation: Foundation, setting: Setting) -> Mask:
         """The faces of the ground against its walls."""
@@ -58,10 +49,6 @@ class Footings(Component):
         outline = foundation.footprint(self.mesh.kind).exterior
         sides[sides] = shapely.distance(outline, shapely.points(faces.centers[sides][:, :2])) < 100 * TOUCH
         return sides & (foundation.walls != "none")
-
-    def _unfolded(self, points: Floats, signs: tuple[int, ...]) -> Floats:
-        planes = np.array([plane or 0.0 for plane in self.mesh.mirrors])
-        return planes + (points[..., :2] - planes) * signs
 
     def _origin(self, base: Indices) -> tuple[Floats, list[int]]:
         """The origin of a rigid body with these nodes, and the axes along which it is its own mirror image."""
@@ -77,8 +64,7 @@ class Footings(Component):
         """The motions of a structure's node fixed under a rigid foundation: unknowns, and (motion, unknown) weights."""
         foundation = self.foundations[name]
         origin = self._origin(self.soil.faces.nodes(self.base(foundation)))[0]
-        turns = [[0, 0, 0, 0, 1, 0], [0, 0, 0, -1, 0, 0], [0, 0, 0, 0, 0, 1]]
-        weights = np.vstack([rigid_motions(np.array([[*at, foundation.depth]]) - origin)[0], turns])
+        weights = np.vstack([rigid_modes(np.array([[*at, foundation.depth]]) - origin)[0], np.eye(6)[3:]])
         return self.bodies[name], weights[node_motions(self.mesh.kind)]
 
     def constrain(self, setting: Setting, constraints: Constraints) -> None:
@@ -89,14 +75,14 @@ class Footings(Component):
                 continue
             body, (origin, mirrored) = self.bodies[foundation.name], self._origin(base)
             for axis in mirrored:
-                constraints.fix(body[_ODD[axis]])
+                constraints.fix(body[ODD[axis]])
             walls = self.soil.faces.nodes(self.sides(foundation, setting))
             holds = (
                 (base, axes if foundation.base == "rough" else [2]),
                 (walls, axes[: None if foundation.walls == "rough" else -1]),
             )
             for nodes, held in holds:
-                motions = rigid_motions(mesh.points[nodes] - origin)
+                motions = rigid_modes(mesh.points[nodes] - origin)
                 motions[np.abs(motions) < TOUCH] = 0.0
                 for axis in held:
                     constraints.tie(self.soil.unknowns[nodes, axes.index(axis)], body, motions[:, axis])
@@ -112,15 +98,14 @@ class Footings(Component):
         """The whole footprint's area, the nodes under it or its images, and the weights that give its mean
         displacement along x, y and z and the slopes of the plane that fits its settlement best."""
         foundation, mesh = self.foundations[name], self.mesh
-        flips = [(1, -1) if plane is not None and mesh.kind != "axisymmetric" else (1,) for plane in mesh.mirrors]
         weights, gram = np.zeros((len(mesh.points), 5)), np.zeros((3, 3))
-        for signs in product(*flips):
+        for signs in [_ITSELF] if mesh.kind == "axisymmetric" else images(mesh.mirrors):
 
-            def plane(points: Floats, signs: Any = signs) -> Floats:
-                return np.insert(self._unfolded(points, signs) - foundation.center, 0, 1.0, axis=-1)
+            def plane(points: Floats, signs: Floats = signs) -> Floats:
+                return np.insert(reflected(points[..., :2], mesh.mirrors, signs) - foundation.center, 0, 1.0, axis=-1)
 
             moments = self.soil.faces.integrate(self.base(foundation, signs), plane)
-            weights += np.hstack([moments[:, :1] * signs, moments])
+            weights += np.hstack([moments[:, :1] * signs[:2], moments])
             gram += moments.T @ plane(mesh.points)
         area, tilts = gram[0, 0], {"3d": 3, "plane_strain": 2}.get(mesh.kind, 1)
         fit = np.zeros((len(weights), 3))

@@ -58,7 +58,11 @@ class Geometry:
 
     def coordinate(self, axis: int) -> Floats:
         """x, y or depth at every point, as (cell, point)."""
-        return self.mesh.points[self.mesh.corners, axis] @ self.linear_values.T
+        return self._coordinates[axis]
+
+    @cached_property
+    def _coordinates(self) -> Floats:
+        return self.mesh.points.T[:, self.mesh.corners] @ self.linear_values.T
 
     def project(self, cells: Indices, tensors: Floats) -> None:
         """Project the trace of tensors (cell, point, component), in place."""

@@ -15,6 +15,7 @@ from cimenta.model.record import Status
 from cimenta.solver.load_curve import LoadCurve
 from cimenta.solver.newton import Iterate, Newton
 from cimenta.solver.parts import State, Step
+from cimenta.solver.system import Trial
 from cimenta.solver.tangent import Tangent
 
 MOST_STEPS = 400
@@ -44,25 +45,23 @@ class Outcome:
 
 
 class Path:
-    """The states that balance `base` + factor × `rising`, from one that balances `base`."""
+    """The states that balance `base` + factor × `rising`, from the trial `still` of one that balances `base`."""
 
-    def __init__(
-        self, tangent: Tangent, state: State, base: Floats, rising: Floats, step: Step, care: Care | None = None
-    ) -> None:
+    def __init__(self, tangent: Tangent, still: Trial, base: Floats, rising: Floats, care: Care | None = None) -> None:
         self.tangent, self.system, self.care = tangent, tangent.system, care or Care()
-        self.state, self.base, self.rising, self.step = state, base, rising, step
+        self.state, self.step, self.base, self.rising, self._still = still.start, still.step, base, rising, still
         self.factor, self.residual = 0.0, 0.0
         self.movement = np.zeros(len(base))
 
     def follow(self, limit: float = np.inf, watch: Callable[[State, float], None] | None = None) -> Outcome:
         """`watch` sees each state that is reached, with its factor."""
         system, forces = self.system, self.system.collect @ self.rising
-        self.tangent.make_elastic(system.trial(self.state, self.movement, self.step))
+        self.tangent.make_elastic(self._still)
         self._size, self._floor = self.tangent.norm(forces), 1e-2 * self.tangent.norm(system.collect @ self.base)
         if np.isfinite(limit) and (system.is_linear or self._size <= self._floor / 5):
-            if self._reach(limit, self.movement, patience=8):
+            if self._reach(limit, None, patience=8):
                 return self._outcome("ok")
-            self.tangent.make_elastic(system.trial(self.state, self.movement, self.step))
+            self.tangent.make_elastic(self._still)
         if system.is_linear or not self._size:
             return self._outcome("not_converged")
         shape = system.spread @ self.tangent.solve(forces)
@@ -105,12 +104,11 @@ class Path:
     def _reference(self, factor: float) -> float:
         return max(abs(factor) * self._size, self._floor)
 
-    def _reach(self, factor: float, guess: Floats, patience: int = 20) -> bool:
-        """Take a step to a given load."""
+    def _reach(self, factor: float, guess: Floats | None, patience: int = 20) -> bool:
+        """Take a step to a given load; with no guess, the first."""
+        trial = self._still if guess is None else self.system.trial(self.state, guess, self.step)
         newton = Newton(self.tangent, self.base + factor * self.rising)
-        found, converged = newton.balance(
-            self.system.trial(self.state, guess, self.step), self._reference(factor), patience
-        )
+        found, converged = newton.balance(trial, self._reference(factor), patience)
         if converged:
             self._accept(found, factor)
         return converged
@@ -135,7 +133,6 @@ def settle(
 ) -> Outcome:
     """Bring a state into balance with a load, releasing whatever is out of balance in it little by little."""
     system = tangent.system
-    release = (
-        (load - system.trial(state, np.zeros(len(load)), step).forces) * ~system.fixed * ~system.unknowns.is_pressure
-    )
-    return Path(tangent, state, load - release, release, step, care).follow(1.0, watch)
+    still = system.still(state, step)
+    release = (load - still.forces) * ~system.fixed * ~system.unknowns.is_pressure
+    return Path(tangent, still, load - release, release, care).follow(1.0, watch)

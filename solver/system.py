@@ -98,6 +98,10 @@ class System:
             state, change, step, np.sum([reaction.forces for reaction in reactions.values()], axis=0), reactions
         )
 
+    def still(self, state: State, step: Step) -> Trial:
+        """The trial in which nothing moves."""
+        return self.trial(state, np.zeros(len(state.values)), step)
+
     def revised(self, trial: Trial) -> Trial | None:
         """The trial in the regimes that its solution calls for; None if it was in the right ones."""
         start, values = trial.start, trial.start.values + trial.change

@@ -36,9 +36,8 @@ def analyse(task: Task) -> tuple[State, StageRecord]:
         task.progress(f"load factor {first + gain:.4g}")
 
     watch(changed.state, 0.0)
-    outcome = Path(tangent, changed.state, changed.state.load, rising, Step(), Care(reach=case.depth or 10.0)).follow(
-        watch=watch
-    )
+    still, care = system.still(changed.state, Step()), Care(reach=case.depth or 10.0)
+    outcome = Path(tangent, still, changed.state.load, rising, care).follow(watch=watch)
     record = task.record(tangent, replace(outcome, status="ok", state=with_loads(outcome.state, outcome.factor)))
     factors, pressures, settlements = np.array(rows).T
     record.curves = {

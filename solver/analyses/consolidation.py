@@ -60,7 +60,7 @@ class March:
         self._previous: float | None = None
         self._load = task.load(self.system)
         free = ~self.system.fixed & ~self.system.unknowns.is_pressure & bool(task.stage.ramp)
-        self._release = (self._load - self.system.trial(self.state, self.movement, Step()).forces) * free
+        self._release = (self._load - self.system.still(self.state, Step()).forces) * free
         self._reference = 0.0
 
     def share(self, time: float) -> float:

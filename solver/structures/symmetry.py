@@ -10,6 +10,9 @@ from cimenta.model.case import TOUCH
 from cimenta.model.mesh import Mirrors
 from cimenta.solver.unknowns import Constraints
 
+ODD = ([0, 4, 5], [1, 3, 5])
+"""Those of a node's three movements and three turns that change sign in a mirror along x, and along y."""
+
 
 def images(mirrors: Mirrors) -> Iterator[Floats]:
     """The signs of x, y and depth in each mirror image of the meshed part, itself first."""
@@ -34,7 +37,7 @@ def mirror_share(points: Floats, mirrors: Mirrors) -> Floats:
 
 def hold_on_mirrors(constraints: Constraints, points: Floats, unknowns: Indices, mirrors: Mirrors) -> None:
     """Keep nodes on a plane of symmetry, or on the axis, from leaving it or turning out of it."""
-    odd = ([0, 4, 5], [1, 3, 5]) if unknowns.shape[1] == 6 else ([0, 2], [])
+    odd = ODD if unknowns.shape[1] == 6 else ([0, 2], [])
     for axis, plane in enumerate(mirrors):
         if plane is not None:
             constraints.fix(unknowns[np.abs(points[:, axis] - plane) < 10 * TOUCH][:, odd[axis]])
