@@ -40,10 +40,10 @@ def smooth_convergence() -> Iterator[Check]:
     points = np.random.default_rng(0).uniform(0, [5, 5, 10], (1500, 3))
     exact = PRESSURE * 10 / layer_of(stratum).c33 * np.log(2 / (1 + points[:, 2] / 10))
     for label, model in MODELS.items():
-        errors = []
+        errors, places = [], points * [1, model["kind"] == "3d", 1]
         for refinement in (1, 3):
             with solved(loaded({**model, "half_width": 5, "refinement": refinement}, [stratum])) as results:
-                errors.append(np.linalg.norm(results.sample("settlement", points) - exact))
+                errors.append(np.linalg.norm(results.sample("settlement", places) - exact))
         order = math.log(errors[0] / errors[1], 3)
         yield Check(f"Order of convergence of settlement, {label}", "quadratic elements", 3, order, 0.15)
 
