@@ -27,7 +27,7 @@ def _stage_levels(case: Case) -> list[float]:
     depths = [depth for stage in case.stages for depth in stage.backfill.values()]
     depths += [depth for stage in case.stages for pit, depth in stage.flood.items() if depth < case.floors[pit]]
     for well in case.wells:
-        depths += [*well.screen, max(well.level or 0.0, well.screen[0])]
+        depths += [*well.screen, max(well.water_level or 0.0, well.screen[0])]
     return [depth for depth in depths if 0 < depth < case.depth]
 
 

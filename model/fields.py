@@ -100,7 +100,7 @@ DIMENSIONS = {name: field.dimension for name, field in FIELDS.items()} | {
     "lower_bound": NUMBER,
     "upper_bound": NUMBER,
     # Mats, boxes and grids:
-    "greatest_settlement": LENGTH,
+    "max_settlement_since_built": LENGTH,
     "differential_settlement": LENGTH,
     "angular_distortion": NUMBER,
     "weight": FORCE,
@@ -110,18 +110,18 @@ DIMENSIONS = {name: field.dimension for name, field in FIELDS.items()} | {
     "contact_share": NUMBER,
     "subgrade_modulus": SUBGRADE_MODULUS,
     "max_moment": MOMENT_PER_WIDTH,
-    "sagging_moment": MOMENT_PER_WIDTH,
-    "hogging_moment": MOMENT_PER_WIDTH,
-    "wall_moment": MOMENT_PER_WIDTH,
-    "top_moment": MOMENT_PER_WIDTH,
+    "max_sagging_moment": MOMENT_PER_WIDTH,
+    "max_hogging_moment": MOMENT_PER_WIDTH,
+    "max_wall_moment": MOMENT_PER_WIDTH,
+    "max_top_moment": MOMENT_PER_WIDTH,
     "max_shear": LINE_FORCE,
-    "beam_moment": MOMENT,
-    "beam_shear": FORCE,
-    "beam_torsion": MOMENT,
+    "max_beam_moment": MOMENT,
+    "max_beam_shear": FORCE,
+    "max_beam_torsion": MOMENT,
     # Piles and the layered ground:
     **dict.fromkeys(("head_force", "max_head_force", "min_head_force", "shaft_force", "tip_force"), FORCE),
     **dict.fromkeys(("drag_force", "capacity", "axial_force", "max_axial_force", "foundation_pile_force"), FORCE),
-    **dict.fromkeys(("max_shear_force", "pile_shear_x", "pile_shear_y", "spring_force"), FORCE),
+    **dict.fromkeys(("piles.max_shear", "pile_shear_x", "pile_shear_y", "spring_force"), FORCE),
     **dict.fromkeys(("pile_moment_x", "pile_moment_y", "piles.max_moment"), MOMENT),
     **dict.fromkeys(("tip_share", "shaft_share", "load_share", "foundation_pile_share", "pile"), NUMBER),
     **dict.fromkeys(("x", "y", "depth", "neutral_plane"), POSITION),
@@ -130,7 +130,7 @@ DIMENSIONS = {name: field.dimension for name, field in FIELDS.items()} | {
     "spring_area": Dimension("an area", length=2),
     "spring_stiffness": LINE_FORCE,
     # Wells and pits:
-    **dict.fromkeys(("discharge", "inflow", "well_discharge", "pit_inflow"), DISCHARGE),
+    **dict.fromkeys(("discharge", "inflow", "well_discharge", "excavation_inflow"), DISCHARGE),
     **dict.fromkeys(("water_level", "uplift_depth"), HEAD),
     **dict.fromkeys(("exit_gradient", "piping_factor", "uplift_factor"), NUMBER),
     "uplift_pressure": STRESS,
@@ -139,9 +139,8 @@ DIMENSIONS = {name: field.dimension for name, field in FIELDS.items()} | {
     "station": NUMBER,
     "deflection": LENGTH,
     "max_deflection": LENGTH,
+    "wall_moment": MOMENT_PER_WIDTH,
     "wall_shear": LINE_FORCE,
-    "max_wall_moment": MOMENT_PER_WIDTH,
-    "max_wall_shear": LINE_FORCE,
     "max_horizontal_moment": MOMENT_PER_WIDTH,
     "max_hoop_force": LINE_FORCE,
     "pressure_behind": STRESS,
@@ -151,8 +150,9 @@ DIMENSIONS = {name: field.dimension for name, field in FIELDS.items()} | {
     "friction_behind": STRESS,
     "friction_in_front": STRESS,
     "max_gap": LENGTH,
-    "strut_force": MEMBER_FORCE,
-    "strut_line_force": LINE_FORCE,
+    "max_force": MEMBER_FORCE,
+    "forces": MEMBER_FORCE,
+    "line_force": LINE_FORCE,
     "heave": LENGTH,
     "tilt": ANGLE,
     "horizontal_strain": NUMBER,
@@ -165,7 +165,7 @@ def dimension_of(key: str, kind: str, table: str = "") -> Dimension:
     dimension = DIMENSIONS.get(f"{table}.{key}") or DIMENSIONS.get(key, NUMBER)
     if dimension == FORCE:  # a section is 1 m long, and a column has unit area
         return {"plane_strain": LINE_FORCE, "column": STRESS}.get(kind, FORCE)
-    if key in ("inflow", "pit_inflow") and kind == "plane_strain":
+    if key in ("inflow", "excavation_inflow") and kind == "plane_strain":
         return Dimension("a discharge per unit length", length=2, time=-1)
     return dimension
 

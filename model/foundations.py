@@ -140,7 +140,7 @@ class Foundation(Area):
 
     def joints(self, kind: str) -> list[Floats]:
         """The lines in plan, each (n, 2), along which zones end and beams and inner walls meet the base."""
-        lines = [np.array(each.along or [each.at]) for each in self.inner_walls]
+        lines = [np.array(each.along or [(each.x, 0.0)]) for each in self.inner_walls]
         lines += [np.array(beam.along) for beam in self.beams]
         outline = self.footprint(kind)
         for zone in self.zones:
@@ -166,9 +166,9 @@ class Foundation(Area):
         if not self.is_structure:
             return super().image(kind, mirror)
         lines = frozenset(
-            (mirror(piece), each.model_dump_json(exclude={"along", "at"}))
+            (mirror(piece), each.model_dump_json(exclude={"along", "x"}))
             for each in self.stiffeners
-            for piece in (segments_of(each.along) if each.along else [getattr(each, "at", None)])
+            for piece in (segments_of(each.along) if each.along else [each.trace.coords[0]])
         )
         zones = frozenset(zone.mirrored(kind, mirror) for zone in self.zones)
         return self.name, frozenset(map(mirror, segments_of(self.ring(kind)))), lines, zones

@@ -36,7 +36,7 @@ def pore_pressure(case: Case, depth: ArrayLike) -> Floats:
     depths, pressures = [water.table], [0.0]
     for reading in water.piezometric:
         depths.append(reading.depth)
-        head = None if reading.level is None else reading.depth - reading.level
+        head = None if reading.water_level is None else reading.depth - reading.water_level
         pressures.append((reading.pressure or 0.0) if head is None else water.unit_weight * head)
     return np.interp(depth, depths, pressures) + water.unit_weight * np.maximum(depth - depths[-1], 0.0)
 

@@ -13,12 +13,12 @@ Weight = Annotated[float, Quantity(units.FORCE, above=0)]
 
 
 class SandLaw(Table):
-    """One part, elastic or plastic, of Deméneghi's law. M is a pure number: stresses are divided by `reference`."""
+    """The elastic or the plastic part of Deméneghi's law. Stresses are over `reference_pressure`, so M has no unit."""
 
     M: Annotated[float, Quantity(units.NUMBER, above=0, most=10)]
     r: Annotated[float, Quantity(units.NUMBER, least=1, most=3)]
     s: Annotated[float, Quantity(units.NUMBER, least=0, most=3)]
-    reference: Annotated[float, Quantity(units.STRESS, least=0.01)]
+    reference_pressure: Annotated[float, Quantity(units.STRESS, least=0.01)]
 
 
 class TriaxialStep(Table):
@@ -50,7 +50,7 @@ class HandStratum(Table):
     su: PositiveStress | None = None
     c: NonNegativeStress | None = None
     phi: Annotated[float, Quantity(units.ANGLE, above=0, most=60)] | None = None
-    E_rebound: PositiveStress | None = None
+    E_unload: PositiveStress | None = None
     G_dynamic: PositiveStress | None = None
     Cc: Positive | None = None
     Cr: NonNegative | None = None

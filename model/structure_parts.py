@@ -5,9 +5,8 @@ from typing import Annotated, Self
 import shapely
 from pydantic import model_validator
 
-from cimenta.model.member import Position
 from cimenta.model.shapes import Line, Shape
-from cimenta.model.table import Quantity, Size, Table
+from cimenta.model.table import Coordinate, Quantity, Size, Table
 from cimenta.model.units import SUBGRADE_MODULUS, Dimension
 
 SubgradeModulus = Annotated[float, Quantity(SUBGRADE_MODULUS, above=0)]
@@ -50,17 +49,17 @@ class Beam(Table):
 
 
 class InnerWall(Table):
-    """A wall over the whole height of a box: `along` a line in 3D, and `at` an x in a section."""
+    """A wall over the whole height of a box: `along` a line in 3D, and at `x` in a section."""
 
     thickness: Size
     along: Line | None = None
-    at: Position | None = None
+    x: Coordinate | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.exactly_one("along", "at")
+        self.exactly_one("along", "x")
         return self
 
     @property
     def trace(self) -> shapely.Geometry:
-        return shapely.LineString(self.along) if self.along else shapely.Point(self.at)
+        return shapely.LineString(self.along) if self.along else shapely.Point(self.x, 0.0)

@@ -16,30 +16,30 @@ NEAR = 1e-4  # a point this close to a line lies on it, m
 
 
 class Trace(Area):
-    """A vertical sheet from the surface to `bottom`: around a shape, at `x` in a section, or along a `path` in 3D."""
+    """A vertical sheet from the surface to `bottom`: around a shape, at `x` in a section, or `along` a line in 3D."""
 
     shape: Literal["rectangle", "circle", "strip", "polygon"] | None = None  # type: ignore[assignment]
     x: Coordinate | None = None
-    path: Line | None = None
+    along: Line | None = None
     bottom: Size
 
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
-        self.exactly_one("shape", "x", "path")
+        self.exactly_one("shape", "x", "along")
         if self.shape:
             self.check_sizes()
         else:
             self.refuse(("width", "length", "diameter", "vertices", "center"), "with no shape")
-        if self.path is not None and not shapely.LineString(self.path).is_simple:
-            raise ValueError("the path crosses itself; list its points in order")
+        if self.along is not None and not shapely.LineString(self.along).is_simple:
+            raise ValueError("the line crosses itself; list the points of along in order")
         return self
 
     def line(self, kind: str) -> Floats:
         """Its points in plan, (n, 2): in order in 3D, and one for each sheet in a section."""
         if self.x is not None:
             return np.array([[self.x, 0.0]])
-        if self.path is not None:
-            return np.array(self.path)
+        if self.along is not None:
+            return np.array(self.along)
         return self.ring(kind) if kind == "3d" else self.corners(kind)[kind == "axisymmetric" : 2] * [1, 0]
 
     def sides(self, kind: str) -> Floats:
@@ -79,5 +79,5 @@ class Trace(Area):
             for side, shift in zip(sides, across, strict=True)
             if (np.abs(np.array(list(mirror(side)))) < NEAR).all(axis=0).any()  # type: ignore[call-overload]
         ]
-        keys = self.model_dump_json(exclude={*Area.model_fields, "x", "path"})
+        keys = self.model_dump_json(exclude={*Area.model_fields, "x", "along"})
         return frozenset(map(mirror, sides)), frozenset(central), keys

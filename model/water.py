@@ -16,11 +16,11 @@ class Reading(Table):
 
     depth: Size
     pressure: Stress | None = None
-    level: Coordinate | None = None
+    water_level: Coordinate | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.exactly_one("pressure", "level")
+        self.exactly_one("pressure", "water_level")
         return self
 
 

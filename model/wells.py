@@ -22,7 +22,7 @@ def _two_depths(value: Any) -> Any:
 
 
 class Well(Member):
-    """One well or several alike, each of which holds its water at a `level` or pumps a `discharge`.
+    """One well or several alike, each of which holds its water at a `water_level` or pumps a `discharge`.
 
     They stand `at` some points, or `count` of them on a ring about one point, starting along x. In plane strain each
     point is a row of wells at a `spacing`.
@@ -32,15 +32,15 @@ class Well(Member):
     ring_diameter: Size | None = None
     count: Annotated[StrictInt, Field(ge=2, le=500)] | None = None
     spacing: Size | None = None
-    radius: Size
+    diameter: Size
     screen: Annotated[tuple[Depth, Depth], BeforeValidator(_two_depths)]
-    level: Coordinate | None = None
+    water_level: Coordinate | None = None
     discharge: Annotated[float, Quantity(DISCHARGE, least=0)] | None = None
     recharge: StrictBool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.exactly_one("level", "discharge")
+        self.exactly_one("water_level", "discharge")
         if self.given("ring_diameter", "count"):
             self.require(("ring_diameter", "count"), "a ring of wells")
             self.refuse(("spacing",), "in a ring")
@@ -48,9 +48,13 @@ class Well(Member):
                 raise ValueError("a ring has one centre; give one point in at, or remove ring_diameter and count")
         if self.screen[1] < self.screen[0] + 1e-2:
             raise ValueError("the screen has no length; give its depths as [top, bottom]")
-        if self.level is not None and self.level > self.screen[1]:
-            raise ValueError("level is below the screen; it is the depth of the water in the well, so raise it")
+        if self.water_level is not None and self.water_level > self.screen[1]:
+            raise ValueError("water_level is below the screen; it is a depth, so give a smaller one")
         return self
+
+    @property
+    def radius(self) -> float:
+        return self.diameter / 2
 
     def positions(self, kind: str) -> Floats:
         """In plan, as (n, 2). In axisymmetry one position stands for a whole ring."""

@@ -87,7 +87,7 @@ def column_names(case: Case, key: str) -> list[str]:
     """Whom the columns of a curve belong to, where it has several under one key."""
     if key == "well_discharge":
         return [label for well in case.wells for label in well.labels(case.model.kind)]
-    if key in ("pit_inflow", "uplift_factor"):
+    if key in ("excavation_inflow", "uplift_factor"):
         return [pit.name for pit in case.excavations]
     return [f.name for f in case.foundations] if key.startswith("foundation_") else [p.name for p in case.probes]
 

@@ -43,7 +43,7 @@ def export_meshes(results: Results, stage: StageRecord, folder: Path, kind: str,
     """Write a stage as `vtu` or `xdmf` files, and yield each one's path."""
     stem, steps = stage_stem(results, stage.name), []
     if stage.fields:
-        yield _write(folder / f"{stem}.{kind}", results.mesh, results.grid(stage.name, whole=whole))
+        yield _write(folder / f"{stem}.{kind}", results.mesh, results.grid(stage.name, mirror=whole))
     for i, snapshot in enumerate(stage.history, 1):
         grid = grid_of(results.mesh, stage.active, snapshot.fields, whole)
         steps.append((snapshot.time, _write(folder / f"{stem}_time{i:03d}.{kind}", results.mesh, grid)))

@@ -6,8 +6,6 @@ from pathlib import Path
 
 from cimenta.postprocess.results import Results
 
-_LIST = ".cimenta-files"
-
 
 def slug(name: str) -> str:
     """Up to 40 plain letters, digits and hyphens. Different names can agree, so number the files as well."""
@@ -21,21 +19,20 @@ def stage_stem(results: Results, stage: str) -> str:
 
 
 class OwnFolder:
-    """A folder with a hidden list of the files that Cimenta put there."""
+    """A folder with a hidden list of the files that Cimenta put there. Writers that share one keep a list each."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, listing: str = ".cimenta-files") -> None:
+        self.path, self._listing = path, path / listing
 
     def clear(self) -> None:
         """Remove the listed files, and leave all others."""
-        listing = self.path / _LIST
-        if not listing.is_file():
+        if not self._listing.is_file():
             return
-        names = set(listing.read_text(encoding="utf-8", errors="replace").splitlines())
+        names = set(self._listing.read_text(encoding="utf-8", errors="replace").splitlines())
         for file in self.path.iterdir():
             if file.name in names and file.is_file():
                 file.unlink()
-        listing.unlink(missing_ok=True)
+        self._listing.unlink(missing_ok=True)
 
     def write(self, name: str, data: bytes) -> Path:
         """Add a file. If one of the user's has that name, the new one takes a number."""
@@ -44,7 +41,7 @@ class OwnFolder:
         while target.exists() or target.is_symlink():
             count += 1
             target = self.path / f"{Path(name).stem}-{count}{Path(name).suffix}"
-        with (self.path / _LIST).open("a", encoding="utf-8") as listing:
+        with self._listing.open("a", encoding="utf-8") as listing:
             listing.write(target.name + "\n")
         target.write_bytes(data)
         return target

@@ -96,10 +96,10 @@ class Results:
         return self.mesh.sample({name: self.field(name, stage, time)}, places, self.stage(stage).active)[name]
 
     def grid(
-        self, stage: str | None = None, time: float | None = None, whole: bool = True
+        self, stage: str | None = None, time: float | None = None, mirror: bool = True
     ) -> "pyvista.UnstructuredGrid":
-        """The ground as a PyVista mesh with z up, its fields and a `displacement` vector; mirrored if `whole`."""
-        return grid_of(self.mesh, self.stage(stage).active, self.fields(stage, time), whole)
+        """The ground as a PyVista mesh with z up, its fields and a `displacement` vector; whole if `mirror`."""
+        return grid_of(self.mesh, self.stage(stage).active, self.fields(stage, time), mirror)
 
     @contextmanager
     def _open(self) -> Iterator[h5py.File]:

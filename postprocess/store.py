@@ -18,7 +18,7 @@ import numpy as np
 from cimenta.model.arrays import Floats
 from cimenta.model.case import Case
 from cimenta.model.errors import CimentaError
-from cimenta.model.fields import DIMENSIONS
+from cimenta.model.fields import dimension_of
 from cimenta.model.mesh import Mesh
 from cimenta.model.reading import case_to_json
 from cimenta.model.record import StageRecord
@@ -65,12 +65,12 @@ class ResultWriter:
         """`about` holds what is known of the run as a whole. With `run`, the partial file of that run is continued."""
         self.path, self.partial = path, partial_of(path)
         self.run = run or uuid.uuid4().hex
-        self._about = dict(about)
+        self._about, self._kind = dict(about), case.model.kind
         self._head = None if run else (case, mesh)
 
     def add(self, record: StageRecord) -> None:
         with self._revision() as file:
-            _write_stage(file["stages"].create_group(f"{len(file['stages']):04d}"), record)
+            _write_stage(file["stages"].create_group(f"{len(file['stages']):04d}"), record, self._kind)
 
     def finish(self, status: str, about: Mapping[str, Any], path: Path | None = None) -> None:
         """Record the run's status and more entries of `about`, and give the file its name, or else `path`."""
@@ -119,24 +119,24 @@ def _write_mesh(group: h5py.Group, mesh: Mesh) -> None:
     group["points"].attrs["unit"] = "m"
 
 
-def _write_arrays(group: h5py.Group, arrays: Mapping[str, Floats]) -> None:
+def _write_arrays(group: h5py.Group, arrays: Mapping[str, Floats], kind: str) -> None:
     for name, values in arrays.items():
         group[name] = values
-        group[name].attrs["unit"] = DIMENSIONS[name].unit()
+        group[name].attrs["unit"] = dimension_of(name, kind).unit()
 
 
-def _write_stage(group: h5py.Group, record: StageRecord) -> None:
+def _write_stage(group: h5py.Group, record: StageRecord, kind: str) -> None:
     group.attrs.update(name=record.name, analysis=record.analysis, status=record.status)
     group.update(active=record.active.astype(np.uint8), values=json.dumps(record.values))
     group["warnings"] = json.dumps(record.warnings)
-    _write_arrays(group.create_group("fields", track_order=True), record.fields)
+    _write_arrays(group.create_group("fields", track_order=True), record.fields, kind)
     history, curves, solutions = (group.create_group(name) for name in ("history", "curves", "solutions"))
     for i, snapshot in enumerate(record.history):
         entry = history.create_group(f"{i:04d}", track_order=True)
         entry.attrs["time"] = snapshot.time
-        _write_arrays(entry, snapshot.fields)
+        _write_arrays(entry, snapshot.fields, kind)
     for name, columns in record.curves.items():
-        _write_arrays(curves.create_group(name, track_order=True), columns)
+        _write_arrays(curves.create_group(name, track_order=True), columns, kind)
     for name, solution in record.solutions.items():
         _write_mesh(solutions.create_group(f"{name}/mesh"), solution.mesh)
-        _write_arrays(solutions.create_group(f"{name}/fields", track_order=True), solution.fields)
+        _write_arrays(solutions.create_group(f"{name}/fields", track_order=True), solution.fields, kind)

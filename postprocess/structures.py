@@ -63,7 +63,7 @@ class Pieces:
 
 def parts_of(case: Case, stage: StageRecord, foundation: Foundation) -> dict[str, Solution]:
     """Those of its `PARTS` that a stage holds."""
-    names = {part: f"foundation_{case.foundations.index(foundation)}_{part}" for part in PARTS}
+    names = {part: f"foundation_{case.foundations.index(foundation) + 1}_{part}" for part in PARTS}
     return {part: stage.solutions[name] for part, name in names.items() if name in stage.solutions}
 
 

@@ -14,7 +14,7 @@ from cimenta.postprocess.results import Results
 from cimenta.postprocess.store import replacing
 
 # Printed for whatever has them, after its settlement.
-_HEADLINES = ("max_moment", "max_deflection", "max_wall_moment", "strut_force", "discharge", "inflow")
+_HEADLINES = ("max_deflection", "max_moment", "max_force", "discharge", "inflow")
 
 
 def write_summary(results: Results) -> None:
@@ -71,7 +71,7 @@ def stage_lines(results: Results, record: StageRecord) -> Iterator[str]:
         if values.get(key) is not None:
             yield f"  {key.replace('_', ' ')} {shown(key)}"
     if record.analysis not in SIDE_BRANCHES:
-        for table in ("probes", *MEMBER_TABLES, "pits"):
+        for table in ("probes", *MEMBER_TABLES):
             for name, entry in values.get(table, {}).items():
                 if findings := ", ".join(_findings(results, (*stage, table, name), entry)):
                     yield f'  {table[:-1]} "{name}": {findings}'

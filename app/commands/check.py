@@ -10,7 +10,9 @@ from cimenta.terminal import add_language
 def register(commands: Any) -> None:
     parser = commands.add_parser("check", help="validate a case and draw its model and mesh, without solving")
     parser.add_argument("case", type=Path, help="the case file")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="drawings go in DIR/check (default: CASE_results)")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="the folder for the drawings (default: CASE_results/check)"
+    )
     add_language(parser)
     parser.set_defaults(execute=execute)
 
@@ -37,7 +39,7 @@ def execute(options: argparse.Namespace) -> int:
 
     for label, fact in mesh_facts(case, mesh):
         print(f"{label.lower()}: {fact}")
-    folder = OwnFolder((options.out or Path(f"{options.case.stem}_results")) / "check")
+    folder = OwnFolder(options.out or Path(f"{options.case.stem}_results", "check"), ".cimenta-check")
     folder.clear()
     with house_style(), speaking(options.lang, case):
         for picture in (*model_pictures(case, mesh), *mesh_pictures(case, mesh)):

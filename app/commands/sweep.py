@@ -47,7 +47,7 @@ def execute(options: argparse.Namespace) -> int:
         findings = Findings(plan, outcomes)
         warn(findings.write(folder, options.lang))
     for name, found in findings.summary["results"].items():
-        shown = (findings.units[name].show(found.get(key)) for key in ("mean", "deviation", "least", "most"))
+        shown = (findings.units[name].show(found.get(key)) for key in ("mean", "deviation", "min", "max"))
         print("{}: mean {}, deviation {}, from {} to {}".format(name, *shown))
     print(*(sentence.text for sentence in findings.sentences()), sep="\n")
     print(f"Results are in {folder / 'samples.csv'} and report.html")

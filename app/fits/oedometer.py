@@ -92,7 +92,10 @@ def _flag(name: str, text: str) -> float:
 def _parameters(fit: Fit) -> dict[str, Any]:
     """An interval with no upper end has None there. Seating is known only from a reading before the load."""
     estimates = {
-        name: {end: value if math.isfinite(value) else None for end, value in asdict(estimate).items()}
+        name: {
+            "value": estimate.value,
+            "interval": [end if math.isfinite(end) else None for end in (estimate.low, estimate.high)],
+        }
         for name, estimate in fit.parameters.items()
         if fit.step.is_zeroed or name != "seating"
     }
@@ -121,8 +124,8 @@ def _block(fit: Fit, thickness: float, drainage_path: float | None) -> str:
 
 def _text(found: dict[str, Any], count: int) -> str:
     def cell(estimate: dict[str, Any]) -> str:
-        high = "no limit" if estimate["high"] is None else f"{estimate['high']:.3g}"
-        return f"{estimate['value']:.4g} ({estimate['low']:.3g} to {high})"
+        low, high = ("no limit" if end is None else f"{end:.3g}" for end in estimate["interval"])
+        return f"{estimate['value']:.4g} ({low} to {high})"
 
     fits, stratum = (found["coupled"], found["hand_formula"]), found["stratum"]
     rows = [("", "coupled law: for case files", "hand formula: for hand sums only")]

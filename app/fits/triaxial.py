@@ -38,7 +38,14 @@ def execute(options: argparse.Namespace) -> int:
     for part in _PARTS if "elastic" in steps else ("strain",):
         law, scatter = fit_demeneghi(*stresses, steps[part], options.r, _REFERENCE)
         trade = {unit: law.at(size).M for unit, size in _TRADE_UNITS.items()}
-        laws[part] = {"M": law.M, "r": law.r, "s": law.s, "reference": law.reference, "scatter": scatter, "M_in": trade}
+        laws[part] = {
+            "M": law.M,
+            "r": law.r,
+            "s": law.s,
+            "reference_pressure": law.reference,
+            "scatter": scatter,
+            "M_in": trade,
+        }
         if scatter > 0.2 or law.s in (0, 3):
             warnings.append(f"the law fits the column {part} poorly (s = {law.s:.3g}, scatter {scatter:.0%}); check it")
     if len(steps["strain"]) == 2:
@@ -97,7 +104,8 @@ def _block(laws: dict[str, Any], granular: dict[str, float], steps: dict[str, li
         'name = "sand"',
         "demeneghi = [",
         *(
-            f'  {{ M = {law["M"]:.4g}, r = {law["r"]:g}, s = {law["s"]:.3f}, reference = "{_REFERENCE:g} kPa" }},'
+            f"  {{ M = {law['M']:.4g}, r = {law['r']:g}, s = {law['s']:.3f}, "
+            f'reference_pressure = "{_REFERENCE:g} kPa" }},'
             for law in laws.values()
         ),
         "]",

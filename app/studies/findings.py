@@ -27,7 +27,7 @@ from cimenta.studies.sampling import Variable
 from cimenta.studies.sweep import Outcome
 
 _MOST_DRAWN = 6
-_STATISTICS = ("mean", "deviation", "least", "most")
+_STATISTICS = ("mean", "deviation", "min", "max")
 
 
 class Findings:
@@ -70,7 +70,7 @@ class Findings:
             if failure["unknown"]:
                 yield Text(f"{failure['unknown']} gave no answer, and are counted as neither.", "alarm")
             if found := failure["probability"]:
-                share = " to ".join(dict.fromkeys(f"{number(100 * found[end], 3)}%" for end in ("least", "most")))
+                share = " to ".join(dict.fromkeys(f"{number(100 * found[end], 3)}%" for end in ("min", "max")))
                 low, high = (number(100 * end, 3) for end in found["interval"])
                 basis = " It rests on assumed distributions." * bool(summary["assumed"])
                 yield Text(f"Probability of failure {share}; with 95% confidence, {low}% to {high}%.{basis}", "notes")
@@ -82,7 +82,7 @@ class Findings:
             [name, numeric(str(found["count"])), *(numeric(self.units[name].show(found.get(k))) for k in _STATISTICS)]
             for name, found in self.summary["results"].items()
         ]
-        return Grid("", ["Result", "Samples", "Mean", "Standard deviation", "Least", "Most"], rows)
+        return Grid("", ["Result", "Samples", "Mean", "Standard deviation", "Minimum", "Maximum"], rows)
 
     def write(self, folder: Path, lang: str = "en") -> list[str]:
         """The table first, so that a figure that fails costs nothing else. Returns warnings."""

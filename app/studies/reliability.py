@@ -26,4 +26,4 @@ def probability_of(verdicts: Sequence[str]) -> dict[str, Any]:
     """The share that failed if no unknown sample did, and if all did, with Clopper and Pearson's exact 95% interval."""
     least, most = verdicts.count("failed"), len(verdicts) - verdicts.count("safe")
     low, high = (binomtest(count, len(verdicts)).proportion_ci(0.95, "exact") for count in (least, most))
-    return {"least": least / len(verdicts), "most": most / len(verdicts), "interval": [float(low[0]), float(high[1])]}
+    return {"min": least / len(verdicts), "max": most / len(verdicts), "interval": [float(low[0]), float(high[1])]}

@@ -167,10 +167,10 @@ class Trench:
         info = self.part.ProcessInfo
         moves = [self.node(self.x, d, "wall").GetSolutionStepValue(kratos.DISPLACEMENT_X) for d in self.depths]
         moments = [beam.CalculateOnIntegrationPoints(structural.BENDING_MOMENT, info) for beam in self.beams]
-        found = {"max_deflection": np.abs(moves).max(), "max_wall_moment": np.abs(moments).max(), "strut_force": 0.0}
+        found = {"max_deflection": np.abs(moves).max(), "max_moment": np.abs(moments).max(), "max_force": 0.0}
         if hasattr(self, "bar"):
             force = self.bar.CalculateOnIntegrationPoints(structural.AXIAL_FORCE, info)[0]
-            found["strut_force"] = -force * self.strut["spacing"]
+            found["max_force"] = -force * self.strut["spacing"]
         return found
 
 

@@ -38,7 +38,7 @@ class Aquifer:
 
     def demand(self, well: Well) -> float:
         """The drawdown in a well that holds a level."""
-        return min((well.level or 0.0) - self.bottom + self.head, self.head)
+        return min((well.water_level or 0.0) - self.bottom + self.head, self.head)
 
 
 def aquifer_of(case: Case, well: Well) -> Aquifer | None:
@@ -99,7 +99,7 @@ class WellField:
         signs = np.array([-1.0 if well.recharge else 1.0 for well in self.wells])
         given = signs * [well.discharge or 0.0 for well in self.wells]
         wanted = self.aquifer.potential(np.array([self.aquifer.demand(well) for well in self.wells]))
-        influence, held = self._influence(self.plan), np.array([well.level is not None for well in self.wells])
+        influence, held = self._influence(self.plan), np.array([well.water_level is not None for well in self.wells])
         while True:
             flows = given.copy()
             flows[held] = np.linalg.solve(influence[held][:, held], (wanted - influence @ given)[held])

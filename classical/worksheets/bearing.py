@@ -96,7 +96,7 @@ def _edge_failure(case: Case, base: Base) -> Worksheet:
         answers=[
             answer("net_capacity", "Least net capacity", net[worst], STRESS),
             answer("width", "Width of the segment that fails", widths[worst], LENGTH),
-            answer("whole_base", "Net capacity of the whole base", net[-1], STRESS),
+            answer("whole_base_capacity", "Net capacity of the whole base", net[-1], STRESS),
             *base.answers(net[worst] + base.beside, linked=base.foundation.type != "rigid"),
         ],
         workings=[

@@ -75,7 +75,7 @@ def elastic_estimates(case: Case) -> Iterator[Worksheet]:
         ]
     if floor:
         heave = soil.shortening(hooke_strain(stress, rebound, nu))[0] * overburden(case, floor)
-        answers.append(answer("rebound", "Rebound under the centre", heave, LENGTH))
+        answers.append(answer("heave", "Rebound under the centre", heave, LENGTH))
     if young[soil.weight[0] > 0].max() > 5 * young[soil.weight[0] > 0].min():
         cautions.append("The moduli differ more than fivefold, and Janbu's method has only their mean.")
     yield Worksheet(

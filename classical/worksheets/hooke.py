@@ -69,8 +69,8 @@ def heave(soil: Verticals) -> Iterator[Worksheet]:
         sheet.cautions += soil.cautions(site, loaded=False)
         if any(step.loads(case) for step in span.steps):
             sheet.cautions.append("Loads go on before the digging ends; this is the heave with none of them.")
-        if np.isfinite(soil.stated("E_rebound")).any():
-            sheet.remarks.append("E_rebound is used where it is given; the numerical analysis does not read it.")
+        if any(hand.E_unload for hand in case.methods.strata):
+            sheet.remarks.append("E_unload is taken from [methods], which the numerical analysis does not read.")
     yield from sheets
 
 

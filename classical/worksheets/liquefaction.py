@@ -31,11 +31,11 @@ def susceptibility(case: Case) -> Iterator[Worksheet]:
         return
     names, upper, lower, void_ratio, excess, loose, untested = zip(*rows, strict=True)
     answers = [
-        answer("susceptible", "Thickness that is looser than critical, and can flow", sum(loose), LENGTH),
-        answer("untested", "Thickness whose confinement lies outside the tests", sum(untested), LENGTH),
+        answer("susceptible_thickness", "Thickness that is looser than critical, and can flow", sum(loose), LENGTH),
+        answer("untested_thickness", "Thickness whose confinement lies outside the tests", sum(untested), LENGTH),
     ]
     if np.isfinite(excess).any():
-        answers.append(answer("state", "Greatest void ratio less the critical one", np.nanmax(excess)))
+        answers.append(answer("state_parameter", "Greatest void ratio less the critical one", np.nanmax(excess)))
     yield Worksheet(
         key="liquefaction",
         title="Liquefaction by the critical void ratio",

@@ -54,7 +54,9 @@ def _sheet(case: Case, building: Neighbour, span: Span) -> Worksheet:
                 answer(key, f"{label} by Hooke's law", max(each[key] for each in found), unit, (*path, key))
                 for key, label, unit in results
             ),
-            answer("rotation", "Rotation with Zeevaert's expansion factor, as a slope", chords[worst]),
+            answer(
+                "zeevaert_tilt", "Tilt with Zeevaert's expansion factor", np.degrees(np.arctan(chords[worst])), ANGLE
+            ),
         ],
         workings=[
             working(
@@ -65,6 +67,6 @@ def _sheet(case: Case, building: Neighbour, span: Span) -> Worksheet:
                 ("Heave with ρe", LENGTH, zeevaert[worst]),
             )
         ],
-        remarks=[f"The moduli are {'undrained' if undrained else 'as given'}. The rotation is from end to end."],
+        remarks=[f"The moduli are {'undrained' if undrained else 'as given'}. The tilt is from end to end."],
         cautions=cautions,
     )

@@ -66,7 +66,7 @@ def _axial(shaft: Shaft) -> Iterator[Worksheet]:
     ]
     cautions, tips = [], np.array([shaft.tip(key) for key in frictions])
     if np.isfinite(shaft.tip(main)):
-        answers.append(answer("tip", f"Of that by {_METHODS[main]}, the tips", count * shaft.tip(main), FORCE))
+        answers.append(answer("tip_capacity", f"Of that by {_METHODS[main]}, the tips", count * shaft.tip(main), FORCE))
     else:
         cautions.append(f'"{case.strata[shaft.under].name}" has no strength, so the tip counts for nothing.')
     for step in [step for step in steps_of(case) if pile.name in step.after.active and step.stage.drawdown][-1:]:
@@ -147,7 +147,7 @@ def _add_block(sheet: Worksheet, group: list[Shaft], shaft: Shaft, block: shapel
     nc, height = float(clay_bearing.skempton_factor(width, length, pile.tip)), pile.tip - shaft.top
     beside = soils.su_integral(case, shaft.top, pile.tip) / height
     capacity = piles.block_capacity(block.area, block.length, height, beside, below, nc)
-    sheet.answers.append(answer("block", "Net capacity of the block, A Nc su + P L su", capacity, FORCE))
+    sheet.answers.append(answer("block_capacity", "Net capacity of the block, A Nc su + P L su", capacity, FORCE))
     area = section_of(case.foundation(pile.under)).area if pile.under else 0.0
     loads = [
         sum(each.action("force", site.active) for each in group) + area * pressure_on(case, site, pile.under)

@@ -32,7 +32,7 @@ def _path(pit: Pit, key: str, relieved: bool) -> Path | None:
     """A result of the first seepage stage with the pit dry, and with or without relief."""
     for stage, site in pit.stages:
         if stage.analysis == "seepage" and not site.flooded and _is_relieved(pit.case, site) == relieved:
-            return ("stages", stage.name, "pits", pit.zones[0].name, key)
+            return ("stages", stage.name, "excavations", pit.zones[0].name, key)
     return None
 
 
@@ -70,8 +70,8 @@ def uplift(pit: Pit) -> Iterator[Worksheet]:
         title="Uplift of the floor",
         source="Mexico City's norms for foundations (1987)",
         answers=[
-            answer("factor_of_safety", label, factors.min(), numerical=path),
-            answer("drawdown", "Fall of head that gives a factor of 1.3", max(excess.max(), 0.0), HEAD),
+            answer("uplift_factor", label, factors.min(), numerical=path),
+            answer("required_drawdown", "Fall of head that gives a factor of 1.3", max(excess.max(), 0.0), HEAD),
         ],
         remarks=["The water pressure is that before the works, and shear on the sides of the plug is left out."],
     )
@@ -85,7 +85,7 @@ def uplift(pit: Pit) -> Iterator[Worksheet]:
         sheet.remarks.append(f'The relief is the least steady fall of head under the floor in stage "{stage.name}".')
         if np.isfinite(after.min()):
             path = _path(pit, "uplift_factor", relieved=True)
-            sheet.answers.append(answer("relieved", "Least factor with the relief", after.min(), numerical=path))
+            sheet.answers.append(answer("relieved_factor", "Least factor with the relief", after.min(), numerical=path))
     worst = tops[factors.argmin()]
     bottom = case.boundaries[ground.stratum_at(case, worst + TOUCH) + 1]
     if pit.is_walled and bottom > worst and all(wall.sealed and wall.bottom > bottom - TOUCH for wall in pit.walls):
@@ -122,11 +122,11 @@ def piping(pit: Pit, wall: Wall) -> Iterator[Worksheet]:
         title="Piping along the wall",
         source="Mandel's solution for a sheet in deep soil",
         answers=[
-            answer("gradient", "Mean upward gradient along the inner face", mean),
-            answer("factor_of_safety", "Critical gradient over that, against heave", buoyant / water / mean),
+            answer("mean_gradient", "Mean upward gradient along the inner face", mean),
+            answer("heave_factor", "Critical gradient over that, against heave", buoyant / water / mean),
             answer("exit_gradient", "Gradient at the floor", leaving, numerical=exit_path),
             answer(
-                "exit_factor",
+                "piping_factor",
                 "Critical gradient over that, against boiling",
                 buoyant / water / leaving,
                 numerical=factor_path,

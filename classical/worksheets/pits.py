@@ -84,7 +84,7 @@ def _add_walls(sheet: Worksheet, pit: Pit, overburden: float) -> None:
         return
     adhesion = interface * soils.su_integral(case, pit.floor, toe)
     factor = clay_bearing.base_heave_factor(below, overburden, width, length, toe, adhesion)
-    sheet.answers.insert(1, answer("with_walls", "Factor with rigid walls", factor, numerical=pit.safety))
+    sheet.answers.insert(1, answer("with_walls_factor", "Factor with rigid walls", factor, numerical=pit.safety))
     sheet.remarks.append(
         "With rigid walls the clay must flow under their toes: Nc and su are those of that depth, and the plug adheres "
         "to their inner faces. Flexible walls in deep clay add little."

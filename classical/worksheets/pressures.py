@@ -97,8 +97,8 @@ def wall_pressure(pit: Pit) -> Iterator[Worksheet]:
         title="Pressure on a wall down to the floor",
         source="Rankine (1857); Terzaghi and Peck (1967)",
         answers=[
-            answer("at_rest", "Thrust at rest", side.thrust(side.at_rest), LINE_FORCE),
-            answer("water", "Thrust of the water alone", side.thrust(side.water), LINE_FORCE),
+            answer("at_rest_thrust", "Thrust at rest", side.thrust(side.at_rest), LINE_FORCE),
+            answer("water_thrust", "Thrust of the water alone", side.thrust(side.water), LINE_FORCE),
         ],
         remarks=["Pressures include the surcharge, and the water as it stands before the works."],
     )
@@ -108,8 +108,8 @@ def wall_pressure(pit: Pit) -> Iterator[Worksheet]:
         apparent, remark = envelope(pit, side)
         peak = (apparent - side.water * side.phi.any()).max()
         label = "Peak apparent pressure for struts" + ", without the water" * bool(side.phi.any())
-        sheet.answers.insert(1, answer("active", "Active thrust", side.thrust(side.active), LINE_FORCE))
-        sheet.answers.append(answer("apparent", label, peak, STRESS))
+        sheet.answers.insert(1, answer("active_thrust", "Active thrust", side.thrust(side.active), LINE_FORCE))
+        sheet.answers.append(answer("apparent_pressure", label, peak, STRESS))
         sheet.remarks += ["The active pressure is never below that of the water.", remark]
         sheet.cautions += envelope_cautions(pit, side, apparent)
         columns.append(("Active", STRESS, side.active))

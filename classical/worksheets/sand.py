@@ -51,7 +51,7 @@ def settlement(soil: Verticals) -> Iterator[Worksheet]:
     for i, (stratum, hand) in enumerate(zip(case.strata, hand_strata(case), strict=True)):
         state = confinement, stress, stratum.nu
         if hand.demeneghi:
-            laws = [sand.Demeneghi(law.M, law.r, law.s, law.reference) for law in hand.demeneghi]
+            laws = [sand.Demeneghi(law.M, law.r, law.s, law.reference_pressure) for law in hand.demeneghi]
             found["demeneghi_settlement"][i] = np.sum([law.strain(*state) for law in laws], axis=0)
         if hand.triaxial:
             cell, moduli = np.array([(step.confinement, step.strain / step.deviator) for step in hand.triaxial]).T
@@ -105,7 +105,7 @@ def wetting(soil: Verticals) -> Iterator[Worksheet]:
             strain[inside] = wetting_strain(stress[inside], tested, strains)
             untested += [hand.name] if np.any((stress[inside] < tested[0]) | (stress[inside] > tested[-1])) else []
     yield Worksheet(
-        key="wetting",
+        key="wetting_settlement",
         title="Collapse or swell on wetting",
         source="Oedometer specimens flooded under load; UNAM, course on foundations (1971)",
         answers=soil.answers("Settlement on wetting", soil.shortening(strain), None),

@@ -59,7 +59,7 @@ def side_stability(pit: Pit) -> Iterator[Worksheet]:
     in_clay = not phi[:count][soils.overlap(case, 0.0, floor + 1e-3)[:count] > 0].any()
     if in_clay and (block := _cracked(pit, cut)):
         label = f"Factor of a block that slides on the floor's level, from {block[2]}"
-        answers.append(answer("cracked_block", label, block[0], numerical=link if pit.cracks else None))
+        answers.append(answer("cracked_block_factor", label, block[0], numerical=link if pit.cracks else None))
         answers.append(answer("crack_depth", "Depth of that crack above the floor", block[1], LENGTH))
     if pit.cracks:
         cautions.append("The circles ignore the cracks" + ("." if in_clay else ", and the sliding block is for clay."))

@@ -8,7 +8,7 @@ import numpy as np
 from cimenta.classical import boussinesq
 from cimenta.classical.worksheets.entries import answer, quoted, working
 from cimenta.classical.worksheets.patches import Patch, Span, centroid, dug_depth, left_out, plan_kind, sides, steps_of
-from cimenta.classical.worksheets.soils import names, stated
+from cimenta.classical.worksheets.soils import hand_strata, names, stated
 from cimenta.model import flow, ground
 from cimenta.model.arrays import Floats, Mask
 from cimenta.model.case import TOUCH, Case, Probe
@@ -76,8 +76,9 @@ class Verticals:
 
     @cached_property
     def rebound(self) -> Floats:
-        """Young's modulus for heave."""
-        return np.where(np.isnan(given := self.stated("E_rebound")), self.young(unloading=True), given)
+        """Young's modulus for heave. A stratum's own `E_unload` goes through its law, as it may vary with stress."""
+        given = np.array([hand.E_unload for hand in hand_strata(self.case)], dtype=float)[self.stratum]
+        return np.where(np.isnan(given), self.young(unloading=True), given)
 
     @cached_property
     def wet(self) -> Mask:

@@ -88,9 +88,11 @@ def _strut_loads(pit: Pit, supports: list[_Support]) -> Iterator[Worksheet]:
             loads[i] = reactions[np.searchsorted(levels, support.depth)] / np.linalg.norm(support.push)
             left[i] = reactions[-1] * (support.levels_among(supports)[-1] < pit.floor)
             name = support.row.name
-            path = None if stage.is_side_branch else ("stages", stage.name, "struts", name, "strut_line_force")
+            path = None if stage.is_side_branch else ("stages", stage.name, "struts", name, "line_force")
             sheet.answers.append(answer(f"{key}_{name}", f"Row {name}, {label}", loads[i], LINE_FORCE, path))
-        sheet.answers.append(answer(key, f"Left to the ground below the floor, {label}", left.max(), LINE_FORCE))
+        sheet.answers.append(
+            answer(f"ground_{key}", f"Left to the ground below the floor, {label}", left.max(), LINE_FORCE)
+        )
         columns.append((f"Force {label}", MEMBER_FORCE, loads * [support.row.spacing for support in rows]))
         if loads.min() < 0:
             sheet.cautions.append(f"A row has a negative load {label}: the wall overhangs too far for this method.")
@@ -140,7 +142,9 @@ def _toe(pit: Pit, wall: Wall, lowest: float | None) -> Iterator[Worksheet]:
     )
     if enough := earth_pressure.toe_depth(z, factors, pit.floor, TOE_FACTOR):
         needed = stretch * (enough - pit.floor)
-        sheet.answers.append(answer("embedment", f"Least embedment for a factor of {TOE_FACTOR}", needed, LENGTH))
+        sheet.answers.append(
+            answer("required_embedment", f"Least embedment for a factor of {TOE_FACTOR}", needed, LENGTH)
+        )
         if factor < TOE_FACTOR and enough < end:
             sheet.cautions.append("The factor falls again with depth, as weaker soil pushes on a longer wall.")
     else:

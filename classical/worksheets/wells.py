@@ -33,17 +33,21 @@ def _sheet(case: Case, well: Well, step: Step, field: WellField) -> Worksheet:
     level = aquifer.bottom - aquifer.head + field.drawdown
     found = (
         answer("water_level", "Depth of the water in the first well", level[first], HEAD, (*path, "water_level"))
-        if well.level is None
+        if well.water_level is None
         else answer("discharge", "Discharge of the first well", field.discharge[first], DISCHARGE, (*path, "discharge"))
     )
-    answers = [answer("sichardt", "Sichardt's reach", field.sichardt, LENGTH)]
+    answers = [answer("reach", "Sichardt's reach", field.sichardt, LENGTH)]
     if not field.in_rows and field.sichardt > 2 * well.radius:
         influence = groundwater.well_influence([0, 0], [0, 0], field.sichardt, well.radius)[0, 0]
         label = "Dupuit's discharge of one well alone at its level, with that reach"
-        answers.append(answer("dupuit", label, aquifer.potential(field.drawdown[first]) / influence, DISCHARGE))
+        answers.append(
+            answer("dupuit_discharge", label, aquifer.potential(field.drawdown[first]) / influence, DISCHARGE)
+        )
     answers.append(found)
     if len(own) > 1 and not field.in_rows:
-        answers.append(answer("total", f"Discharge of the {len(own)} wells", field.discharge[own].sum(), DISCHARGE))
+        answers.append(
+            answer("total_discharge", f"Discharge of the {len(own)} wells", field.discharge[own].sum(), DISCHARGE)
+        )
         middle = field.drawdown_at(field.plan[own].mean(axis=0))[0]
         answers.append(answer("drawdown", "Drawdown at their centre", middle, HEAD))
     held = "The head is held at that reach." if field.has_own_reach else "The head is held at the sides of the model."

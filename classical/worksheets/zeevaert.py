@@ -95,7 +95,7 @@ def compensated(case: Case) -> Iterator[Worksheet]:
         history = History(soil)
         parts = {part: soil.shortening(strain)[0] for part, strain in history.final_strains().items()}
         sheet = _sheet(numbered("compensation", index), f"Compensation of {base.name}", history)
-        heave = answer("expansion", "Expansion of the floor", -parts["expansion"], LENGTH)
+        heave = answer("heave", "Expansion of the floor", -parts["expansion"], LENGTH)
         sunk = answer("settlement", "Recompression and net compression", parts["recompression"] + parts["net"], LENGTH)
         total = answer("net_movement", "Settlement less expansion", sum(parts.values()), LENGTH)
         sheet.answers = [

@@ -11,10 +11,10 @@ from cimenta.model.stages import FACTORS
 
 
 def check_result(case: Case, path: str) -> None:
-    """Raise ValueError, with the mend, if the summary cannot hold a path such as `stages.dig.pits.main.inflow`."""
+    """Raise ValueError, with the mend, if the summary cannot hold a path such as `stages.dig.wells.deep.discharge`."""
     kind, (start, _, key) = case.model.kind, path.rpartition(".")
     names = {table: [entry.name for entry in getattr(case, table)] for table in ("probes", *MEMBER_TABLES)}
-    names |= {"pits": names.pop("excavations"), "wells": [label for w in case.wells for label in w.labels(kind)]}
+    names |= {"wells": [label for well in case.wells for label in well.labels(kind)]}
     parts = ["", *(f".{table}.{name}" for table in names for name in names[table])]
     stages = {f"stages.{stage.name}{part}": stage for stage in case.stages for part in parts}
     if (stage := stages.get(start) or stages.get(re.sub(r"\.history\.-?\d+", "", start))) is None:

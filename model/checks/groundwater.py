@@ -105,7 +105,7 @@ def _flow(case: Case, stage: Stage, site: Site) -> Iterator[Finding]:
 
 def _is_fed(case: Case, site: Site) -> bool:
     assert case.water is not None
-    recharged = any(well.recharge and well.level is not None and well.name in site.active for well in case.wells)
+    recharged = any(well.recharge and well.water_level is not None and well.name in site.active for well in case.wells)
     return case.water.sides == "held" or bool(drains.drain_names(case)) or recharged or site.has_flood
 
 

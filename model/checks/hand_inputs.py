@@ -9,6 +9,7 @@ from cimenta.model.errors import Problem, nearest
 _STATED_BY = {
     "su": ("su",),
     "phi": ("c", "phi", "M"),
+    "E_unload": ("E_unload", "mv_unload", "Cr"),
     "Cc": ("Cc",),
     "preconsolidation": ("preconsolidation", "ocr"),
     "ocr": ("preconsolidation", "ocr"),

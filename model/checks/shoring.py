@@ -49,8 +49,8 @@ def _form(case: Case, member: Area | Strut) -> Iterator[Finding]:
     elif kind != "3d" and (member.center[1] or (member.center[0] and kind == "axisymmetric")):
         yield "center", f'kind = "{kind}" cannot shift a shape that way; use kind = "3d"'
     elif isinstance(member, Trace):
-        if member.given("x" if kind == "3d" else "path"):
-            yield "", "x places it in a section, and path in 3D; use the other key"
+        if member.given("x" if kind == "3d" else "along"):
+            yield "", "x places it in a section, and along in 3D; use the other key"
         elif kind == "axisymmetric" and member.line(kind)[0, 0] < 0.01:
             yield "x", "it is a radius here; make it positive"
         elif kind == "plane_strain" and member.given("horizontal_stiffness"):

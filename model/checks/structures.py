@@ -77,7 +77,7 @@ def _layout(case: Case, foundation: Foundation) -> Iterator[Finding]:
         lines = [each.trace for each in parts]
         for number, (each, line) in enumerate(zip(parts, lines, strict=True), 1):
             if key == "inner_walls" and (each.along is None) == (kind == "3d"):
-                yield key, f'wall {number} needs {"along" if kind == "3d" else "at = [x]"} with kind = "{kind}"'
+                yield key, f'wall {number} needs {"along" if kind == "3d" else "x"} with kind = "{kind}"'
             elif not outline.buffer(10 * TOUCH).covers(line) or (kind == "axisymmetric" and line.bounds[0] <= 0):
                 yield key, f"entry {number} reaches outside the base; give it in the coordinates of the model"
         for (i, one), (j, other) in combinations(enumerate(lines, 1), 2):

@@ -31,8 +31,8 @@ def _layout(case: Case, well: Well) -> Iterator[Finding]:
         yield "spacing", "is for plane strain; list the wells in at, or give ring_diameter and count"
     elif kind == "axisymmetric" and well.at != ((0.0, 0.0),):
         yield "at", "in axisymmetry a well lies on the axis; remove at, or give ring_diameter and count for a ring"
-    elif (well.pitch(kind) or np.inf) < 2 * well.radius:
-        yield "radius", "the wells overlap; space them further apart, or check the radius"
+    elif (well.pitch(kind) or np.inf) < well.diameter:
+        yield "diameter", "the wells overlap; space them further apart, or check the diameter"
 
 
 def _place(case: Case, well: Well) -> Iterator[Finding]:

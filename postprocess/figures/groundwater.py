@@ -16,7 +16,7 @@ from cimenta.postprocess.results import Results
 
 _CURVES = {
     "well_discharge": "The mean discharge of one well of each name; recharge is negative.",
-    "pit_inflow": "The water that enters each pit through its open floor and sides.",
+    "excavation_inflow": "The water that enters each pit through its open floor and sides.",
     "drawdown": "The fall of head at the probes, counted from the ground at rest.",
     "uplift_factor": "The weight of the ground under each floor over the water pressure beneath it.",
 }

@@ -22,7 +22,7 @@ def stage_colours(stages: Sequence[StageRecord]) -> Floats:
 
 
 def _table_at(stage: StageRecord, wall: int, station: int) -> Mapping[str, Floats]:
-    curve = dict(stage.curves[f"wall_{wall}"])
+    curve = dict(stage.curves[f"wall_{wall + 1}"])
     return {name: values[curve["station"] == station] for name, values in curve.items()}
 
 
@@ -94,10 +94,10 @@ def pressure_figure(case: Case, stages: Sequence[StageRecord], wall: int, statio
 
 def struts_figure(case: Case, stages: Sequence[StageRecord]) -> Figure:
     """The force in the most loaded member of each row."""
-    figure, unit = new_figure("Forces in struts and anchors", 2.9), result_unit(case, "strut_force")
+    figure, unit = new_figure("Forces in struts and anchors", 2.9), result_unit(case, "max_force")
     axes = figure.subplots()
     for strut in case.struts:
-        forces = [stage.values.get("struts", {}).get(strut.name, {}).get("strut_force", np.nan) for stage in stages]
+        forces = [stage.values.get("struts", {}).get(strut.name, {}).get("max_force", np.nan) for stage in stages]
         axes.plot(np.divide(forces, unit.size), "o-", gid=strut.name)
         if strut.capacity:
             axes.axhline(strut.capacity / unit.size, color=ALARM, linewidth=0.7, linestyle="--", gid="Capacity")

@@ -51,7 +51,7 @@ def _extremes(case: Case, stages: Sequence[StageRecord]) -> Grid:
     for group in ("walls", "struts"):
         for member in getattr(case, group):
             entries = {s.name: entry for s in stages if (entry := s.values.get(group, {}).get(member.name))}
-            for key in (key for key in next(iter(entries.values()), {}) if key not in ("strut_forces", "max_gap")):
+            for key in (key for key in next(iter(entries.values()), {}) if key not in ("forces", "max_gap")):
                 value, stage = max((entry[key], name) for name, entry in entries.items())
                 rows.append([member.name, label_of(key), numeric(result_unit(case, key).show(value, 3)), stage])
     return Grid("Extremes over all stages", ["Member", "Result", "Value", "Stage"], rows, "No load factor is applied.")
@@ -59,9 +59,10 @@ def _extremes(case: Case, stages: Sequence[StageRecord]) -> Grid:
 
 def _wall_pictures(case: Case, stages: Sequence[StageRecord]) -> Iterator[Picture]:
     for index in range(len(case.walls)):
-        if not (standing := [stage for stage in stages if f"wall_{index}" in stage.curves]):
+        key = f"wall_{index + 1}"
+        if not (standing := [stage for stage in stages if key in stage.curves]):
             continue
-        curves = [stage.curves[f"wall_{index}"] for stage in standing]
+        curves = [stage.curves[key] for stage in standing]
         stations, moments = curves[0]["station"], np.abs([curve["wall_moment"] for curve in curves]).max(axis=0)
         ranked = dict.fromkeys(stations[np.argsort(-moments)].astype(int).tolist())
         for station in sorted(list(ranked)[:_MOST_STATIONS]):

@@ -153,13 +153,13 @@ class PitWater(Component):
         return {"exit_gradient": gradients.max(), "piping_factor": (critical / np.maximum(gradients, 1e-9)).min()}
 
     def summary(self, setting: Setting, state: State) -> dict[str, Any]:
-        return {"pits": found} if (found := self._pits(setting, state)) else {}
+        return {"excavations": found} if (found := self._pits(setting, state)) else {}
 
     def readings(self, setting: Setting, state: State) -> dict[str, Floats]:
         found = self._pits(setting, state)
         return {
             column: np.array([found.get(pit.name, {}).get(key, np.nan) for pit in self.case.excavations])
-            for column, key in (("pit_inflow", "inflow"), ("uplift_factor", "uplift_factor"))
+            for column, key in (("excavation_inflow", "inflow"), ("uplift_factor", "uplift_factor"))
         }
 
     def warnings(self, setting: Setting, state: State) -> Iterator[str]:

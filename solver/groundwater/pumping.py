@@ -115,9 +115,9 @@ class Pumping(Component):
     def _of_wells(self, flow: Flow) -> Iterator[tuple[str, str]]:
         for (bore, discharge, level), at_level in zip(self._working(flow), flow.regime.at_level, strict=True):
             well, units = bore.well, self.case.units
-            if well.level is None and at_level:
+            if well.water_level is None and at_level:
                 yield well.name, f"runs dry, and gives only {DISCHARGE.show(discharge, units)} of its discharge."
-            elif well.level is not None and not at_level:
+            elif well.water_level is not None and not at_level:
                 yield well.name, f"does not flow, as its water stands at a depth of {HEAD.show(level, units)} unaided."
-            elif well.level is None and well.recharge and level < 0:
+            elif well.water_level is None and well.recharge and level < 0:
                 yield well.name, f"needs its water {HEAD.show(-level, units)} above the ground to take its discharge."

@@ -34,8 +34,8 @@ class Screens:
         self.conductance, self.bores = table[self.owner, self.nodes], count + np.array(list(linked), dtype=int)
         self.working = [bore for number, bore in enumerate(bores) if bore and number in linked]
         wells = [bore.well for bore in self.working]
-        feet, levels = np.array([w.screen[1] for w in wells]), np.array([w.level or 0.0 for w in wells])
-        self.by_level = np.array([well.level is not None for well in wells], dtype=bool)
+        feet, levels = np.array([w.screen[1] for w in wells]), np.array([w.water_level or 0.0 for w in wells])
+        self.by_level = np.array([well.water_level is not None for well in wells], dtype=bool)
         self.sense = np.array([-1.0 if well.recharge else 1.0 for well in wells])
         self.rate = self.sense * [bore.share * (bore.well.discharge or 0.0) for bore in self.working]
         self.target = weight * (feet - levels) * self.by_level

@@ -66,7 +66,7 @@ def diagrams(row: Row, site: Site, memory: SpringMemory, moves: Floats) -> list[
         values["max_axial_force"] = max(np.abs(own["axial_force"]).max(), values["head_force"] + values["drag_force"])
         if "ux" in own:
             values["max_moment"] = _peak(levels, np.hypot(own["pile_moment_x"], own["pile_moment_y"]))
-            values["max_shear_force"] = np.hypot(own["pile_shear_x"], own["pile_shear_y"]).max()
+            values["max_shear"] = np.hypot(own["pile_shear_x"], own["pile_shear_y"]).max()
         found.append(Diagram(own, values))
     return found
 

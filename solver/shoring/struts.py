@@ -130,10 +130,10 @@ class Struts(Component):
         for strut in self._standing(setting):
             forces = self._forces(strut, state)
             struts[strut.name] = {
-                "strut_force": float(forces.max()),
-                "strut_line_force": float(forces.mean() / strut.spacing),
+                "max_force": float(forces.max()),
+                "line_force": float(forces.mean() / strut.spacing),
             }
-            struts[strut.name] |= {"strut_forces": forces.tolist()} if strut.count > 1 else {}
+            struts[strut.name] |= {"forces": forces.tolist()} if strut.count > 1 else {}
         return {"struts": struts}
 
     def warnings(self, setting: Setting, state: State) -> Iterator[str]:

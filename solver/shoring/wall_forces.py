@@ -53,7 +53,9 @@ class WallForces(Component):
         names += {"3d": ["horizontal_moment", "hoop_force"], "axisymmetric": ["hoop_force"]}.get(self.kind, [])
         for _, wall in self._standing(setting):
             faces = self._faces(wall)
-            walls[wall.name] = {f"max_{name}": float(np.abs(found[name][faces]).max()) for name in names}
+            walls[wall.name] = {
+                f"max_{name.removeprefix('wall_')}": float(np.abs(found[name][faces]).max()) for name in names
+            }
             walls[wall.name]["max_gap"] = float(np.nan_to_num(self._touch(state).gap[:, faces]).max())
         return {"walls": walls}
 
@@ -82,7 +84,7 @@ class WallForces(Component):
         for index, wall in self._standing(setting):
             stations, points, faces, shapes = self._plumb_lines(wall)
             table = {"station": stations, "x": points[:, 0], "y": points[:, 1], "depth": points[:, 2]}
-            curves[f"wall_{index}"] = table | {
+            curves[f"wall_{index + 1}"] = table | {
                 name: np.sum(shapes * each[faces], axis=1) for name, each in nodal.items()
             }
         return curves

@@ -71,10 +71,10 @@ class Structures(Component):
         return {self.case.probes[index].name: values for index, values in found}
 
     def solutions(self, setting: Setting, state: State) -> dict[str, Solution]:
-        """Named by the foundation's place in the case and the part, as `foundation_0_base`."""
+        """Named by the foundation's place in the case and the part, as `foundation_1_base`."""
         return {
             f"foundation_{index}_{part}": solution
-            for index, foundation in enumerate(self.case.foundations)
+            for index, foundation in enumerate(self.case.foundations, 1)
             if foundation.name in self._standing(setting)
             for part, solution in self._readouts[foundation.name].solutions(state).items()
         }

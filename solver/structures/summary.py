@@ -35,7 +35,7 @@ def summarised(readout: Readout, state: State) -> dict[str, float]:
         entry |= dict(zip(("tilt_x", "tilt_y"), np.degrees(np.arctan(tilt)), strict=False))
     entry |= {
         "settlement_since_built": motion["settlement"],
-        "greatest_settlement": own.max(),
+        "max_settlement_since_built": own.max(),
         "differential_settlement": np.ptp(own),
         "angular_distortion": _distortion(body, own, tilt),
         "contact_force": body.copies * bearing.force,
@@ -73,13 +73,13 @@ def _forces(readout: Readout, state: State) -> dict[str, float]:
         least, most = _principal(forces)
         largest, shear = max(-least.min(), most.max()), np.hypot(forces["shear_x"], forces.get("shear_y", 0.0))
         if name == "base":
-            entry |= {"sagging_moment": max(most.max(), 0.0), "hogging_moment": max(-least.min(), 0.0)}
+            entry |= {"max_sagging_moment": max(most.max(), 0.0), "max_hogging_moment": max(-least.min(), 0.0)}
         else:
-            entry["wall_moment" if name == "walls" else "top_moment"] = largest
+            entry["max_wall_moment" if name == "walls" else "max_top_moment"] = largest
         entry |= {"max_moment": max(entry["max_moment"], largest), "max_shear": max(entry["max_shear"], shear.max())}
     if ribs := body.ribs:
         forces = ribs.forces(body.part.moves(state))
-        entry |= {f"beam_{key}": np.abs(forces[key]).max() for key in ("moment", "shear", "torsion")}
+        entry |= {f"max_beam_{key}": np.abs(forces[key]).max() for key in ("moment", "shear", "torsion")}
         if not body.shells:
             entry |= {f"max_{key}": np.abs(forces[key] / ribs.widths[:, None]).max() for key in ("moment", "shear")}
     return entry

@@ -58,7 +58,8 @@ def test_a_workbook_gives_the_parameters_that_made_the_example(capsys, tmp_path)
     book.save(tmp_path / "step.xlsx")
     found = fitted(capsys, tmp_path, readings=tmp_path / "step.xlsx")
     for name, value in {"mv": 1e-3, "cv": 0.004, "beta": 0.35, "xi": 2, "seating": 4e-5}.items():
-        assert found["coupled"][name]["low"] < value < found["coupled"][name]["high"]
+        low, high = found["coupled"][name]["interval"]
+        assert low < value < high
     assert found["warnings"] == []
 
 

@@ -22,7 +22,7 @@ def dug_in_lifts(*depths):
     }
     with solved(case) as results:
         values = results.stage().values
-    return values["max_heave"], values["walls"]["wall"]["max_wall_moment"], values["struts"]["prop"]["strut_force"]
+    return values["max_heave"], values["walls"]["wall"]["max_moment"], values["struts"]["prop"]["max_force"]
 
 
 def test_elastic_ground_behind_a_propped_wall_ends_the_same_however_it_is_dug():

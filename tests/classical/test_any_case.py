@@ -26,9 +26,9 @@ SOILS = [
 ]
 EXTRAS = [
     {},
-    {"E_rebound": 7000},
+    {"E_unload": 7000},
     {"Cc": 0.5, "Cr": 0, "e0": 1.2, "C_alpha": 0.02, "pore_pressure_coefficient": 0.5},
-    {"demeneghi": [{"M": 0.005, "r": 1.6, "s": 1.6, "reference": 100}]},
+    {"demeneghi": [{"M": 0.005, "r": 1.6, "s": 1.6, "reference_pressure": 100}]},
     {"triaxial": [{"confinement": 50, "deviator": 50, "strain": 0.003}]},
     {"wetting": [{"stress": 50, "strain": 0.02}]},
     {
@@ -111,7 +111,7 @@ def any_works(seed):
     ]
 
     def side(x):
-        return {"path": [[x, -15], [x, 15]]} if kind == "3d" else {"x": x}
+        return {"along": [[x, -15], [x, 15]]} if kind == "3d" else {"x": x}
 
     def maybe(*entries):
         return list(entries[: pick(range(len(entries) + 1))])
@@ -127,10 +127,18 @@ def any_works(seed):
     )
     places = {"plane_strain": {"spacing": 5}, "axisymmetric": pick([{}, {"ring_diameter": 50, "count": 5}]), "3d": {}}
     wells = [
-        {"name": f"well {i}", "radius": 0.1, "screen": pick([[1, 9], [7, 20]])}
+        {"name": f"well {i}", "diameter": 0.2, "screen": pick([[1, 9], [7, 20]])}
         | ({} if kind == "axisymmetric" else {"at": [[25 + 3 * i, 0], [-25 - 3 * i, 0]]})
         | places[kind]
-        | pick([{"level": 0.5}, {"level": 8}, {"discharge": 0}, {"discharge": 900}, {"discharge": 5, "recharge": True}])
+        | pick(
+            [
+                {"water_level": 0.5},
+                {"water_level": 8},
+                {"discharge": 0},
+                {"discharge": 900},
+                {"discharge": 5, "recharge": True},
+            ]
+        )
         for i in range(pick([0, 1, 2]))
     ]
     house = {"name": "house", "pressure": 40, **plan, "center": [size + pick([0.5, 12, 70]), 0]}
@@ -176,7 +184,7 @@ def valid_cases(make, seeds):
         (
             any_case,
             250,
-            "compensation corps_settlement edge_failure liquefaction seismic slope vertical_stress wetting",
+            "compensation corps_settlement edge_failure liquefaction seismic slope vertical_stress wetting_settlement",
         ),
         (
             any_works,

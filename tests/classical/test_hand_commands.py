@@ -34,7 +34,7 @@ def test_the_fit_finds_a_known_law_in_any_unit(tmp_path, capsys, unit, size):
     case = build_case(
         tomllib.loads(found["block"]) | {"units": "lb-ft", "model": {"kind": "column"}, "stages": [{"name": "rest"}]}
     )
-    assert case.methods.strata[0].demeneghi[0].reference == pytest.approx(100)
+    assert case.methods.strata[0].demeneghi[0].reference_pressure == pytest.approx(100)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ CLAY = SOIL | {"model": "mohr_coulomb", "su": 40, "nu": 0.45}
 STRIP = {"shape": "strip", "width": 8}
 WALL = {"name": "wall", "bottom": 7, "thickness": 0.6, "E": 2e7}
 TIGHT = SOIL | {"name": "clay", "bottom": 10, "k": 1e-6}
-WELL = {"name": "wells", "radius": 0.1, "screen": [10, 14]}
+WELL = {"name": "wells", "diameter": 0.2, "screen": [10, 14]}
 PUMPED = {
     "water": {"table": 1, "sides": "held"},
     "strata": [TIGHT, SOIL | {"name": "sand", "bottom": 14, "k": 5}],
@@ -47,16 +47,16 @@ CASES = {
             "stages": [{"name": "dig", "analysis": "seepage", "activate": ["wall"], "excavate": {"pit": 3}}],
         },
         "plane_strain",
-        {"piping.exit_gradient": 0.05, "piping.exit_factor": 0.05},
+        {"piping.exit_gradient": 0.05, "piping.piping_factor": 0.05},
     ),
     "ring": (
         PUMPED
         | {
             "excavations": [{"name": "pit", "shape": "circle", "diameter": 8}],
-            "wells": [WELL | {"ring_diameter": 20, "count": 8, "level": 6}],
+            "wells": [WELL | {"ring_diameter": 20, "count": 8, "water_level": 6}],
         },
         "axisymmetric",
-        {"wells.discharge": 0.03, "uplift.factor_of_safety": 0.01, "uplift.relieved": 0.03},
+        {"wells.discharge": 0.03, "uplift.uplift_factor": 0.01, "uplift.relieved_factor": 0.03},
     ),
     "rows": (
         PUMPED
@@ -65,7 +65,7 @@ CASES = {
             "wells": [WELL | {"at": [[-9, 0], [9, 0]], "spacing": 10, "discharge": 12}],
         },
         "plane_strain",
-        {"wells.water_level": 0.03, "uplift.relieved": 0.03},
+        {"wells.water_level": 0.03, "uplift.relieved_factor": 0.03},
     ),
     "pile": (
         {

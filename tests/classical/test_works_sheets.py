@@ -60,13 +60,13 @@ def test_free_earth_support_in_dry_sand():
 def test_a_cantilever_in_dry_sand():
     toe = values(cut(SAND, walls=[WALL])["wall_toe"])
     assert toe["factor_of_safety"] == pytest.approx(9 * (2.5 / 8.5) ** 3)
-    assert toe["embedment"] == pytest.approx(1.2 * 6 / (6 ** (1 / 3) - 1), abs=0.02)
+    assert toe["required_embedment"] == pytest.approx(1.2 * 6 / (6 ** (1 / 3) - 1), abs=0.02)
 
 
 def test_walls_take_the_failure_of_the_floor_down_to_their_toes():
     heave = values(cut(CLAY, walls=[WALL | {"interface": 0.5}])["base_heave"])
     assert heave["factor_of_safety"] == pytest.approx(5 * 1.12 * 30 / 108)
-    assert heave["with_walls"] == pytest.approx((5 * 1.18 * 30 + 2 * 15 * 3 / 10) / 108)
+    assert heave["with_walls_factor"] == pytest.approx((5 * 1.18 * 30 + 2 * 15 * 3 / 10) / 108)
 
 
 def test_a_side_with_no_wall_keeps_its_slope():
@@ -82,7 +82,7 @@ def test_only_a_near_neighbour_loads_the_pit(x, surcharge):
 def test_the_block_starts_at_the_cases_crack():
     crack = {"name": "crack", "x": 20, "bottom": 8, "water_level": 1}
     slope = values(cut(CLAY, PIT | {"slope": 1}, cracks=[crack])["slope"])
-    assert slope["cracked_block"] == pytest.approx(30 * 15 / (9.80665 * 5**2 / 2))
+    assert slope["cracked_block_factor"] == pytest.approx(30 * 15 / (9.80665 * 5**2 / 2))
 
 
 def test_zones_of_one_depth_are_one_pit():
@@ -109,18 +109,20 @@ def test_an_unconfined_well_gives_the_same_by_level_and_by_discharge():
                 "axisymmetric",
                 SAND | {"k": 2},
                 water={"table": 2},
-                wells=[{"name": "well", "radius": 0.2, "screen": [2, 40], **duty}],
+                wells=[{"name": "well", "diameter": 0.4, "screen": [2, 40], **duty}],
                 stages=[{"name": "pump", "analysis": "seepage", "activate": ["well"]}],
             )["wells"]
         )
-        for duty in ({"level": 10}, {"discharge": discharge})
+        for duty in ({"water_level": 10}, {"discharge": discharge})
     )
-    assert [by_level[key] for key in ("sichardt", "dupuit", "discharge")] == pytest.approx([reach, *[discharge] * 2])
+    assert [by_level[key] for key in ("reach", "dupuit_discharge", "discharge")] == pytest.approx(
+        [reach, *[discharge] * 2]
+    )
     assert by_discharge["water_level"] == pytest.approx(10, rel=1e-4)
 
 
 def test_a_recharge_row_whose_reach_has_no_end_flows_to_the_sides():
-    row = {"name": "row", "radius": 0.1, "screen": [0, 40], "spacing": 0.5, "discharge": 30, "recharge": True}
+    row = {"name": "row", "diameter": 0.2, "screen": [0, 40], "spacing": 0.5, "discharge": 30, "recharge": True}
     stages = [{"name": "fill", "analysis": "consolidation", "duration": 9, "activate": ["row"]}]
     model = {"kind": "plane_strain", "half_width": 50}
     sheet = sheets("", SAND | {"k": 2}, model=model, water={"table": 0}, wells=[row], stages=stages)["wells"]
@@ -146,7 +148,7 @@ def test_a_group_in_clay():
     assert single["lambda"] == pytest.approx(9 * ((15 / 0.3048) ** -0.42 * (135 + 60) * 24 + 0.16 * 9 * 30))
     group = values(found["pile_group"])
     assert group["capacity"] == pytest.approx(0.7 * single["alpha"])
-    assert group["block"] == pytest.approx(2.8**2 * 9 * 30 + 4 * 2.8 * 15 * 30)
+    assert group["block_capacity"] == pytest.approx(2.8**2 * 9 * 30 + 4 * 2.8 * 15 * 30)
 
 
 def test_a_driven_pile_in_sand():
@@ -163,7 +165,9 @@ def test_sand_can_flow_below_the_depth_at_which_it_crosses_the_critical_line():
     methods = {"strata": [{"name": "soil", "void_ratio": 0.7, "critical_line": LINE}]}
     water = {"table": 0, "unit_weight": 10}
     found = sheets("column", SAND, water=water, stages=[{"name": "rest"}], methods=methods)["liquefaction"]
-    assert [values(found)[key] for key in ("susceptible", "untested")] == pytest.approx([15, 2.5], abs=0.11)
+    assert [values(found)[key] for key in ("susceptible_thickness", "untested_thickness")] == pytest.approx(
+        [15, 2.5], abs=0.11
+    )
     assert found.cautions
 
 

@@ -109,7 +109,7 @@ def test_wetting_reads_the_tests_at_the_final_stress():
     found = column(
         dry, [{"name": "load", "activate": ["a"]}], water=None, methods={"strata": [{"name": "clay", "wetting": tests}]}
     )
-    assert values(found["wetting"])["top"] == pytest.approx(0.03)
+    assert values(found["wetting_settlement"])["top"] == pytest.approx(0.03)
 
 
 def test_soil_left_over_a_base_is_not_charged_to_its_loads():
@@ -154,9 +154,17 @@ def test_a_crust_and_a_shallow_base_are_cautioned():
         ({"name": "clay", "su": 9}, "already states su"),
         ({"name": "clay", "C_alpha": 0.01}, "no effect without Cc"),
         ({"name": "clay", "Cc": 0.4}, "needs Cr and e0"),
-        ({"name": "clay", "demeneghi": [{"M": 0.005, "r": 1.6, "s": 1}]}, "reference"),
+        ({"name": "clay", "demeneghi": [{"M": 0.005, "r": 1.6, "s": 1}]}, "reference_pressure"),
     ],
 )
 def test_bad_hand_inputs_are_refused(entry, message):
     with pytest.raises(InputError, match=message):
         footing(CLAY, {"pressure": 5}, methods={"strata": [entry]})
+
+
+def test_a_stratum_with_its_own_unloading_modulus_takes_no_other():
+    soil = {"E": 2e4, "model": "granular", "reference_pressure": 100, "exponent": 0.5, "phi": 33, "E_unload": 6e4}
+    strata = [{"name": "sand", "bottom": 9, "unit_weight": 18, "nu": 0.3, **soil}]
+    case = {"model": {"kind": "column"}, "strata": strata, "stages": [{"name": "rest"}]}
+    with pytest.raises(InputError, match="already states E_unload"):
+        build_case(case | {"methods": {"strata": [{"name": "sand", "E_unload": 7e4}]}})

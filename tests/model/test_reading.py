@@ -140,7 +140,10 @@ def drawn_down(case, *soils):
         (lambda c: c.update(assumed=[{"key": "strata.cley.E"}]), 'did you mean "clay"'),
         (lambda c: c.update(assumed=[{"key": "foundations.base.center", "range": [0, 1]}]), "several values"),
         (lambda c: c.update(references=[SEEN | {"result": "stages.load.load_factor"}]), 'analysis = "collapse"'),
-        (lambda c: c.update(references=[SEEN | {"result": "stages.load.pits.pit.inflow"}]), "not in the results"),
+        (
+            lambda c: c.update(references=[SEEN | {"result": "stages.load.excavations.pit.inflow"}]),
+            "not in the results",
+        ),
         (lambda c: c.update(vary=[]), "is a sweep file"),
         (lambda c: drawn_down(c, {"k": 1e-4}, {}), 'give "clay" k'),
         (lambda c: drawn_down(c, {}, {"drains": True}), 'the base lies under "clay"'),

@@ -50,7 +50,7 @@ def changed(table, index=0, **keys):
         (changed("walls", EI=100), "needs EA"),
         (changed("walls", thickness=None), "needs thickness"),
         (changed("walls", x=4), "contradict"),
-        (changed("walls", shape=None, width=None, path=[[0, 0], [1, 1]]), "use the other key"),
+        (changed("walls", shape=None, width=None, along=[[0, 0], [1, 1]]), "use the other key"),
         (changed("walls", width=80), "raise half_width"),
         (changed("stages", activate=[]), "does not stand"),
         (changed("stages", 1, analysis="bounds", scale="gravity"), "bounds cannot model"),

@@ -47,7 +47,7 @@ def test_vtk_reads_back_the_whole_model(make_results, exact, tmp_path, shape, me
 
 def test_mirror_images_are_joined_and_optional(make_results):
     results = make_results("prisms")
-    whole, part = results.grid(), results.grid(whole=False)
+    whole, part = results.grid(), results.grid(mirror=False)
     assert whole.n_cells == 4 * part.n_cells
     assert part.bounds[0] == part.bounds[2] == 0
     assert len(np.unique(whole.connectivity()["RegionId"])) == 2  # one body for each stratum

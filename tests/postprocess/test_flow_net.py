@@ -9,7 +9,7 @@ from cimenta.postprocess.figures.groundwater import groundwater_pictures
 
 
 def test_flow_lines_share_a_confined_aquifer_equally():
-    well = {"radius": 0.2, "screen": [20, 28], "level": 5}
+    well = {"diameter": 0.4, "screen": [20, 28], "water_level": 5}
     case = pumped("axisymmetric", 50, [CAP, SAND | {"thickness": 8}], well, {}, analysis="consolidation", duration=1)
     case["model"] |= {"mesh": "coarse", "time_refinement": 0.25}
     with solved(case) as results:

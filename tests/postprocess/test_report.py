@@ -5,6 +5,7 @@ from cimenta.cli import main
 from cimenta.model.units import LENGTH
 from cimenta.model.worksheet import Answer, Worksheet
 from cimenta.postprocess.figures import cutaway, recipes
+from cimenta.postprocess.files import OwnFolder
 from cimenta.postprocess.paths import split_path, value_at
 from cimenta.postprocess.report import evidence, page
 
@@ -119,3 +120,7 @@ def test_check_draws_without_touching_earlier_results(tmp_path, monkeypatch, cap
     assert earlier.read_text() == "earlier"
     assert {"model.png", "mesh.png"} <= {path.name for path in tmp_path.glob("pit_results/check/*")}
     assert not list(tmp_path.rglob("*.h5"))
+    figure = OwnFolder(tmp_path / "figures").write("trough.png", b"of a run")
+    for _ in range(2):
+        assert main(["check", "pit.toml", "--out", "figures"]) == 0
+    assert [path.name for path in figure.parent.glob("model*")] == ["model.png"] and figure.exists()

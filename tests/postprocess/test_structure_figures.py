@@ -34,7 +34,7 @@ def test_a_box_is_drawn_cut_and_exported(kind, tmp_path):
     pictures = stage_pictures(results, stage)
     assert all(picture.draw().axes for picture in pictures)
     assert any(("frame" if kind == "plane_strain" else "wall") in picture.name for picture in pictures)
-    stations, fields = Pieces.of(stage.solutions["foundation_0_base"]).along(0)
+    stations, fields = Pieces.of(stage.solutions["foundation_1_base"]).along(0)
     assert stations[[0, -1]] == pytest.approx([-3, 3])
     assert np.interp(2, stations, fields["settlement"]) == pytest.approx(
         stage.values["probes"]["0"]["settlement"], rel=0.01

@@ -13,7 +13,7 @@ from cimenta.solver.geometry import Geometry
 from cimenta.solver.groundwater.bores import bores_of
 
 CONFINED = [CAP | {"thickness": 6, "k": 1e-3}, SAND | {"thickness": 6}]
-WELL = {"radius": 0.2, "screen": [6, 12], "level": 3}
+WELL = {"diameter": 0.4, "screen": [6, 12], "water_level": 3}
 FRICTION = {"model": "mohr_coulomb", "c": 5, "phi": 35}
 
 
@@ -46,7 +46,7 @@ def test_later_stages_keep_the_steady_field(water):
         for name in "123":
             for field, noise in (("pore_pressure", 1e-3), ("settlement", 1e-6), ("head", 1e-3)):
                 assert results.field(field, name) == pytest.approx(results.field(field, "0"), abs=noise, nan_ok=True)
-        inflows = [results.stage(name).values["pits"]["pit"]["inflow"] for name in "03"]
+        inflows = [results.stage(name).values["excavations"]["pit"]["inflow"] for name in "03"]
         assert inflows[1] == pytest.approx(inflows[0], rel=1e-4)
         assert results.stage("0").values["probes"]["beside"]["drawdown"] > 0.3
 
@@ -57,7 +57,7 @@ def test_flow_in_time_ends_at_the_steady_state(water):
     case = trench(in_time, {"analysis": "seepage"}, water=water, slope=1.5 if water else 0)
     with solved(case) as results:
         late, steady = (results.stage(name).values for name in "01")
-    assert late["pits"]["pit"] == pytest.approx(steady["pits"]["pit"], rel=1e-3)
+    assert late["excavations"]["pit"] == pytest.approx(steady["excavations"]["pit"], rel=1e-3)
     for key in ("drawdown", "settlement"):
         assert late["probes"]["beside"][key] == pytest.approx(steady["probes"]["beside"][key], rel=1e-3)
     assert late["water_balance"]["error"] < 1e-3
@@ -69,7 +69,7 @@ def test_a_pit_flooded_to_the_table_releases_the_buoyant_weight(kind, slope):
     dry = wet | {"strata": [SAND | {"thickness": 10, "unit_weight": 20 - 9.80665}]}
     dry |= {"stages": [{"name": "dig", "excavate": {"pit": 4}}], "water": None}
     with solved(wet) as flooded, solved(dry) as buoyant:
-        assert abs(flooded.stage().values["pits"]["pit"]["inflow"]) < 1e-6
+        assert abs(flooded.stage().values["excavations"]["pit"]["inflow"]) < 1e-6
         found, expected = (each.stage().values for each in (flooded, buoyant))
     assert found["equilibrium"]["applied"] == pytest.approx(expected["equilibrium"]["applied"], rel=1e-3)
     assert found["probes"]["floor"]["settlement"] == pytest.approx(expected["probes"]["floor"]["settlement"], rel=0.03)
@@ -77,7 +77,7 @@ def test_a_pit_flooded_to_the_table_releases_the_buoyant_weight(kind, slope):
 
 def test_symmetry_changes_no_well():
     twins = [{"name": name, **WELL, "at": [x, 4]} for name, x in (("west", -8), ("east", 8))]
-    twins.append({"name": "middle", "radius": 0.2, "screen": [6, 12], "discharge": 60, "at": [0, -6]})
+    twins.append({"name": "middle", "diameter": 0.4, "screen": [6, 12], "discharge": 60, "at": [0, -6]})
     stages, found = [{"name": "pump", "analysis": "seepage", "activate": ["west", "east", "middle"]}], []
     for symmetry in (True, False):
         case = confined("3d", wells=twins, stages=stages)
@@ -99,7 +99,7 @@ def test_a_well_that_the_mesh_misses_is_not_left_idle():
 def test_recharge_mirrors_pumping():
     falls = []
     for recharge in (False, True):
-        well = {"radius": 0.2, "screen": [6, 12], "discharge": 100, "recharge": recharge}
+        well = {"diameter": 0.4, "screen": [6, 12], "discharge": 100, "recharge": recharge}
         with solved(confined(well=well)) as results:
             falls.append(results.sample("drawdown", [5, 0, 9])[0])
     assert falls[0] > 0.1
@@ -108,7 +108,7 @@ def test_recharge_mirrors_pumping():
 
 @pytest.mark.parametrize("timing", [{}, {"analysis": "consolidation", "duration": 50, "times": [50]}])
 def test_a_relief_well_above_the_head_does_not_flow(timing):
-    case = confined(well=WELL | {"level": -1})
+    case = confined(well=WELL | {"water_level": -1})
     case["stages"][0] |= timing
     with solved(case) as results:
         assert results.stage().values["wells"]["well"] == pytest.approx({"discharge": 0, "water_level": 0}, abs=1e-6)
@@ -116,7 +116,7 @@ def test_a_relief_well_above_the_head_does_not_flow(timing):
 
 
 def test_a_well_gives_no_more_than_the_ground_can():
-    well = {"radius": 0.2, "screen": [0, 10], "discharge": 1e5}
+    well = {"diameter": 0.4, "screen": [0, 10], "discharge": 1e5}
     with solved(pumped("axisymmetric", 50, [SAND | {"thickness": 10}], well, {"free_table": True})) as results:
         assert results.stage().values["wells"]["well"]["discharge"] == pytest.approx(
             np.pi * 1e3 / np.log(250), rel=0.02
@@ -159,7 +159,7 @@ def test_a_sealed_floor_takes_the_uplift():
     case = trench(DIG | {"activate": ["raft"], "analysis": "static"})
     case["foundations"] = [{"name": "raft", "type": "rigid", "shape": "strip", "width": 8, "depth": 4}]
     with solved(case) as results:
-        assert results.stage().values["pits"]["pit"]["uplift_force"] == pytest.approx(8 * 3 * 9.80665)
+        assert results.stage().values["excavations"]["pit"]["uplift_force"] == pytest.approx(8 * 3 * 9.80665)
 
 
 def test_inflow_through_a_slope_hardly_depends_on_the_mesh():
@@ -168,7 +168,7 @@ def test_inflow_through_a_slope_hardly_depends_on_the_mesh():
         case = trench(DIG, slope=1.5)
         case["model"]["refinement"] = refinement
         with solved(case) as results:
-            found.append(results.stage().values["pits"]["pit"]["inflow"])
+            found.append(results.stage().values["excavations"]["pit"]["inflow"])
     assert found[0] == pytest.approx(found[1], rel=0.03)
 
 
@@ -184,7 +184,7 @@ def test_the_free_surface_is_found_in_any_layering(seed):
     ks = 10 ** rng.uniform(-5, 2, 5)
     case["strata"] = [SAND | {"name": str(k), "thickness": 2, "k": k, "k_horizontal": 3 * k} for k in ks]
     with solved(case) as results:
-        assert results.stage().values["pits"]["pit"]["inflow"] > 0
+        assert results.stage().values["excavations"]["pit"]["inflow"] > 0
         assert np.nanmin(results.field("pore_pressure")) > -0.01
         assert -0.02 < np.nanmin(results.field("drawdown")) < np.nanmax(results.field("drawdown")) < 3.05
 

@@ -129,7 +129,7 @@ def test_the_reaction_balances_the_load_less_the_soil_dug(run_case):
 
 
 def test_the_ground_at_rest_follows_k0_and_the_piezometers(run_case, footing):
-    footing["water"] = {"table": 1, "unit_weight": 10, "piezometric": [{"depth": 5, "level": 3}]}
+    footing["water"] = {"table": 1, "unit_weight": 10, "piezometric": [{"depth": 5, "water_level": 3}]}
     footing.update(stages=[{"name": "rest"}], probes=[{"name": "deep", "depth": 7}])
     probe = run_case(footing).stage().values["probes"]["deep"]
     total, water = 2 * 18 + 5 * 15, 10 * (7 - 3)

@@ -83,7 +83,7 @@ def test_a_twin_outside_the_mesh_reports_its_mirror_image(run_case):
     west, east = piles(results, name="west"), piles(results, name="east")
     assert results.mesh.copies == 4
     assert west["ux"] == -east["ux"] < 0
-    assert (west["head_force"], west["max_shear_force"]) == pytest.approx((300, 20))
+    assert (west["head_force"], west["max_shear"]) == pytest.approx((300, 20))
 
 
 @pytest.mark.parametrize("support", ["layered", "continuum"])

@@ -40,12 +40,12 @@ def wall_of(results, stage=None):
 
 
 def force(results, stage=None, name="prop"):
-    return results.stage(stage).values["struts"][name]["strut_force"]
+    return results.stage(stage).values["struts"][name]["max_force"]
 
 
 def test_placing_a_wall_leaves_the_ground_at_rest(solve):
     results = solve({"activate": ["wall"]}, strata=[SAND], water={"table": 2})
-    table = results.stage().curves["wall_0"]
+    table = results.stage().curves["wall_1"]
     water = 9.80665 * np.maximum(table["depth"] - 2, 0)
     assert np.abs(results.field("ux")).max() < 1e-12
     assert table["pressure_behind"] == pytest.approx(0.6 * (18 * table["depth"] - water) + water, abs=1e-3)
@@ -119,7 +119,7 @@ def test_a_slab_props_the_walls(solve):
         **STRIP,
     }
     results = solve(FIRST, SECOND, {"activate": ["slab"]}, {"deactivate": ["prop"]}, struts=[PROP], foundations=[slab])
-    before, after = (results.stage(name).curves["wall_0"] for name in "23")
+    before, after = (results.stage(name).curves["wall_1"] for name in "23")
     moved = np.interp([0, 4], before["depth"], after["deflection"] - before["deflection"])
     assert abs(moved[1]) < 0.01 * moved[0]
 
@@ -135,7 +135,7 @@ def test_backfill_presses_on_the_wall_as_on_a_still_one(solve):
     """Laid against a smooth wall that does not move, elastic fill takes ν / (1 − ν) of its weight sideways."""
     walls = [{**WALL, **STRIP, "bottom": 14, "thickness": 4, "E": 1e10, "interface": 0}]
     stages = {"activate": ["wall", "prop"], "excavate": {"pit": 4}}, {"backfill": {"pit": 0}}
-    table = solve(*stages, walls=walls, struts=[{**PROP, "depth": 0, "EA": 1e11}]).stage().curves["wall_0"]
+    table = solve(*stages, walls=walls, struts=[{**PROP, "depth": 0, "EA": 1e11}]).stage().curves["wall_1"]
     assert np.interp(2, table["depth"], table["pressure_in_front"]) == pytest.approx(18 * 2 * 0.3 / 0.7, rel=0.03)
 
 
@@ -178,7 +178,7 @@ def test_a_round_shaft_is_the_same_in_3d(solve):
         solve(dig, model={"kind": kind, "half_width": 12, "refinement": 1}, **tables) for kind in ("axisymmetric", "3d")
     )
     moved = [
-        np.interp(2.5, *(each.stage().curves["wall_0"][key] for key in ("depth", "deflection")))
+        np.interp(2.5, *(each.stage().curves["wall_1"][key] for key in ("depth", "deflection")))
         for each in (section, solid)
     ]
     assert moved[1] == pytest.approx(moved[0], rel=0.1)

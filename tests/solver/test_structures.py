@@ -56,8 +56,8 @@ def test_any_region_is_integrated_exactly():
 @pytest.mark.parametrize(
     ("kind", "foundation"),
     [
-        ("plane_strain", strip(8, inner_walls=[{"at": [1], "thickness": 0.2}], zones=[strip(3, thickness=0.5)], **BOX)),
-        ("axisymmetric", circle(4, inner_walls=[{"at": [2], "thickness": 0.2}], **BOX)),
+        ("plane_strain", strip(8, inner_walls=[{"x": 1, "thickness": 0.2}], zones=[strip(3, thickness=0.5)], **BOX)),
+        ("axisymmetric", circle(4, inner_walls=[{"x": 2, "thickness": 0.2}], **BOX)),
         ("axisymmetric", circle(4, thickness=0.3, zones=[circle(3, thickness=0.5), circle(1, thickness=0.9)])),
         ("3d", rectangle(8, 5, inner_walls=[{"along": [[-4, 2.5], [4, 2.5], [0, -2.5]], "thickness": 0.6}], **BOX)),
         ("3d", circle(4, thickness=0.3, zones=[rectangle(9, 2, center=[1, 1], thickness=0.6)])),
@@ -131,7 +131,7 @@ def test_uplift_and_earth_pressure_count_once(support):
     with solved(meshed(case) | {"water": {"table": 1, "unit_weight": 10}}) as results:
         base = results.stage().values["foundations"]["base"]
         slabs = [
-            results.stage().solutions[f"foundation_0_{part}"].fields["normal_x"].mean() for part in ("base", "top")
+            results.stage().solutions[f"foundation_1_{part}"].fields["normal_x"].mean() for part in ("base", "top")
         ]
     assert base["contact_force"] == pytest.approx(54 * 8, rel=1e-4)
     assert base["settlement"] == pytest.approx(34 / base["subgrade_modulus"] if support == "winkler" else 0, abs=2e-5)
@@ -242,7 +242,7 @@ def test_symmetry_changes_no_result(what):
     for symmetry in (True, False):
         with solved(meshed(case, symmetry=symmetry, half_width=14)) as results:
             assert results.mesh.copies == (4 if symmetry else 1)
-            pieces = Pieces.of(results.stage().solutions[f"foundation_0_{part}"])
+            pieces = Pieces.of(results.stage().solutions[f"foundation_1_{part}"])
             found.append((results.stage().values["foundations"]["base"], pieces))
     for key, tolerance in (("weight", 1e-6), ("contact_force", 1e-6), ("settlement", 0.02)):
         assert found[0][0][key] == pytest.approx(found[1][0][key], rel=tolerance)

@@ -66,8 +66,8 @@ def heave() -> Iterator[Check]:
 
 def water() -> Iterator[Check]:
     uplift = answers(_case())["uplift"]
-    yield check("Cover that uplift needs, m", THESIS, 7.64, 3.6 / uplift["factor_of_safety"], 1e-3)
-    yield check("Head for a factor of 1.3, m", THESIS, 3.1, 8.6 - uplift["drawdown"], 0.01)
+    yield check("Cover that uplift needs, m", THESIS, 7.64, 3.6 / uplift["uplift_factor"], 1e-3)
+    yield check("Head for a factor of 1.3, m", THESIS, 3.1, 8.6 - uplift["required_drawdown"], 0.01)
     k = 1e-5 * 86400
     reach = groundwater.sichardt_radius(6.5, k)
     yield check("Sichardt's radius, m", THESIS, 61.7, reach, 1e-3)
@@ -97,7 +97,7 @@ def floor_and_wall() -> Iterator[Check]:
 def works_from_the_case_file() -> Iterator[Check]:
     """The relief well, and the building against a short side, as members of the case."""
     case = _case()
-    case["wells"] = [{"name": "relief", "radius": 0.45, "screen": [9.6, 10.6], "level": 7.5}]
+    case["wells"] = [{"name": "relief", "diameter": 0.9, "screen": [9.6, 10.6], "water_level": 7.5}]
     case["strata"] = [
         soil | {"drains": False, "k": "1e-3 cm/s" if soil["drains"] else "1e-7 cm/s"} for soil in case["strata"]
     ]
@@ -105,16 +105,17 @@ def works_from_the_case_file() -> Iterator[Check]:
     plan = {"shape": "rectangle", "width": 10, "length": 33, "center": [0, 26.5]}
     case["neighbours"], case["methods"]["surcharge"] = [{"name": "building", "pressure": 4, **plan}], 1.5
     found = answers(case)
-    yield check("Sichardt's radius of the well, m", THESIS, 61.7, found["wells"]["sichardt"], 1e-3)
+    yield check("Sichardt's radius of the well, m", THESIS, 61.7, found["wells"]["reach"], 1e-3)
     yield check("Its discharge, cm3/s", THESIS, 83, found["wells"]["discharge"] / 0.0864, 5e-3)
     yield check(
         "Factored pressure with the building, t/m2", THESIS, 12.988, found["base_heave"]["demand"] / TONNE, 1e-4
     )
     thrust = np.trapezoid([0.6 * 4, 3.312, 5.936, 0.6 * (4.6 * 1.52 + 4 - 3.6) + 3.6, 9.554], [0, 1, 3, 4.6, 6])
     yield check(
-        "Thrust of the printed pressures, t/m", THESIS, thrust, found["earth_pressure"]["at_rest"] / TONNE, 1e-3
+        "Thrust of the printed pressures, t/m", THESIS, thrust, found["earth_pressure"]["at_rest_thrust"] / TONNE, 1e-3
     )
-    yield check("The building's rotation (printed 0.0009)", MENDED, 2.74 / 3300, found["neighbour"]["rotation"], 0.01)
+    slope = np.tan(np.radians(found["neighbour"]["zeevaert_tilt"]))
+    yield check("The building's rotation (printed 0.0009)", MENDED, 2.74 / 3300, slope, 0.01)
 
 
 QUICK = [heave, water, floor_and_wall, works_from_the_case_file]

@@ -26,7 +26,7 @@ def dam() -> Iterator[Check]:
     }
     depths, places = np.linspace(1, 12, 221), [2.0, 4.0, 6.0]
     with solved(case) as results:
-        pits = results.stage().values["pits"]
+        pits = results.stage().values["excavations"]
         heads = [results.sample("head", np.column_stack(np.broadcast_arrays(x - 4, 0, depths))) for x in places]
     exact = K * (12**2 - 2**2) / (2 * 8)
     yield Check("Discharge through a dam", "Dupuit and Charny", exact, pits["down"]["inflow"], 0.001)
@@ -50,7 +50,7 @@ def sheet_pile() -> Iterator[Check]:
         "stages": [{"name": "dig", "analysis": "seepage", **changes}],
     }
     with solved(case) as results:
-        found = results.stage().values["pits"]["down"]
+        found = results.stage().values["excavations"]["down"]
     modulus = math.sin(math.pi * depth / (2 * layer))
     discharge = K * 2 * ellipk(1 - modulus**2) / (2 * ellipk(modulus**2))
     gradient = math.pi * 2 / (4 * layer * modulus * ellipk(modulus**2))
@@ -62,12 +62,12 @@ def sheet_pile() -> Iterator[Check]:
 def clay_plug() -> Iterator[Check]:
     """A shaft 8 m deep in 12 m of clay over a sand, before and after a ring of wells relieves it."""
     clay = CAP | {"name": "clay", "thickness": 12, "unit_weight": 17}
-    ring = {"radius": 0.1, "screen": [12, 17], "discharge": 40, "ring_diameter": 16, "count": 6}
+    ring = {"diameter": 0.2, "screen": [12, 17], "discharge": 40, "ring_diameter": 16, "count": 6}
     case = pumped("axisymmetric", 200, [clay, SAND | {"thickness": 5}], ring, {"table": 1})
     case["excavations"] = [{"name": "shaft", "shape": "circle", "diameter": 12}]
     case["stages"].insert(0, {"name": "dig", "analysis": "seepage", "excavate": {"shaft": 8}})
     with solved(case) as results:
-        before, after = (results.stage(name).values["pits"]["shaft"] for name in ("dig", "pump"))
+        before, after = (results.stage(name).values["excavations"]["shaft"] for name in ("dig", "pump"))
     relief = 6 * 40 / (2 * math.pi * K * 5) * math.log(200 / 8)
     for title, head, found in (("Uplift of a clay plug", 11, before), ("With relief wells", 11 - relief, after)):
         yield Check(
@@ -78,8 +78,8 @@ def clay_plug() -> Iterator[Check]:
 def settlement_by_pumping() -> Iterator[Check]:
     """A row of wells lowers the head in a sand. Midway to the sides, each layer shortens as in an oedometer."""
     clay = CAP | {"thickness": 10, "E": 2000, "k": 1e-7}
-    case = pumped("plane_strain", 400, [clay, SAND | {"thickness": 5}], {"radius": 0.1, "screen": [10, 15]}, {})
-    case["wells"][0] |= {"spacing": 0.5, "level": 6}
+    case = pumped("plane_strain", 400, [clay, SAND | {"thickness": 5}], {"diameter": 0.2, "screen": [10, 15]}, {})
+    case["wells"][0] |= {"spacing": 0.5, "water_level": 6}
     with solved(case) as results:
         found = results.sample("settlement", [200, 0, 0])[0]
     exact = WATER_WEIGHT * 3 * (10 / 2 / 2000 + 5 / 5e4) * 1.3 * 0.4 / 0.7

@@ -20,7 +20,7 @@ def sand(bottom: float, phi: float = 30, **more: Any) -> Keys:
 
 def profile(results: Results, stage: str | None = None, wall: int = 0, station: int = 0) -> Mapping[str, Floats]:
     """The columns of a wall's table at one of its stations."""
-    curve = results.stage(stage).curves[f"wall_{wall}"]
+    curve = results.stage(stage).curves[f"wall_{wall + 1}"]
     return {name: values[curve["station"] == station] for name, values in curve.items()}
 
 

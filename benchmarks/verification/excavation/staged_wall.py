@@ -15,8 +15,8 @@ def staged_wall() -> Iterator[Check]:
             row, values = rows[stage], results.stage(stage).values
             for name, column, found in (
                 ("Largest deflection", "max_deflection", values["walls"]["wall"]["max_deflection"]),
-                ("Largest moment", "max_wall_moment", values["walls"]["wall"]["max_wall_moment"]),
-                ("Force in the strut", "strut_force", values["struts"]["prop"]["strut_force"]),
+                ("Largest moment", "max_moment", values["walls"]["wall"]["max_moment"]),
+                ("Force in the strut", "max_force", values["struts"]["prop"]["max_force"]),
             ):
                 yield Check(f"{name} at {stage}", f"Kratos {row['kratos']}", float(row[column]), found, 0.03)
 

@@ -27,7 +27,7 @@ def _hinged_wall(soil: Keys, interface: float, strut: Keys, **more: object) -> K
 def _thrust(case: Keys) -> float:
     """Of a pressure that grows with depth, the prop takes a third."""
     with solved(case) as results:
-        return float(3 * results.stage().values["struts"]["prop"]["strut_force"])
+        return float(3 * results.stage().values["struts"]["prop"]["max_force"])
 
 
 def rankine_active() -> Iterator[Check]:

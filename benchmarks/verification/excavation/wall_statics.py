@@ -52,7 +52,7 @@ def determinate_struts() -> Iterator[Check]:
     section, trench = {"kind": "plane_strain"}, strip(8)
     with solved(_propped(section, trench, _with_top({"ends": [-4, 4], "preload": 20}))) as results:
         values, table = results.stage().values, profile(results)
-    yield Check("Force in a strut", "statics", _PROP * SPACING, values["struts"]["prop"]["strut_force"], 0.002)
+    yield Check("Force in a strut", "statics", _PROP * SPACING, values["struts"]["prop"]["max_force"], 0.002)
     z = np.linspace(LEVEL, HEIGHT, 1001)
     moment = (_PROP * (z - LEVEL) - WEIGHT * z**3 / 6).max()
     yield Check("Greatest moment in its wall", "statics", moment, table["wall_moment"].max(), 0.01)
@@ -64,7 +64,7 @@ def determinate_struts() -> Iterator[Check]:
         for key in {"activate", "deactivate"} & stage.keys():
             stage[key] += [f"{name} 2" for name in stage[key] if name != "wall"]
     with solved(case) as results:
-        force = results.stage().values["struts"]["prop 2"]["strut_force"]
+        force = results.stage().values["struts"]["prop 2"]["max_force"]
     yield Check("Force in an inclined anchor", "statics", _PROP * SPACING * math.hypot(1, 0.5), force, 0.002)
 
 
@@ -89,13 +89,13 @@ def determinate_struts_in_3d() -> Iterator[Check]:
         case = _propped(model, strip(4), _with_top({"ends": [[-2, 0], [2, 0]], "count": 5}))
         wall = {key: value for key, value in case["walls"][0].items() if key not in ("shape", "width")}
         case["walls"] = [
-            {**wall, "name": name, "path": [[x, -6.25], [x, 6.25]]} for name, x in (("wall", -2), ("twin", 2))
+            {**wall, "name": name, "along": [[x, -6.25], [x, 6.25]]} for name, x in (("wall", -2), ("twin", 2))
         ]
         case["stages"][0]["activate"].append("twin")
         with solved(case) as results:
             values = results.stage().values
         yield Check(
-            f"Force in a strut, {elements}", "statics", _PROP * SPACING, values["struts"]["prop"]["strut_force"], 0.005
+            f"Force in a strut, {elements}", "statics", _PROP * SPACING, values["struts"]["prop"]["max_force"], 0.005
         )
 
 

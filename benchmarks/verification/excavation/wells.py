@@ -12,13 +12,13 @@ from cimenta.model.water import WATER_WEIGHT
 
 REACH, THICKNESS = 100.0, 10.0
 CONFINED = [CAP, SAND | {"thickness": THICKNESS}]
-SCREEN = {"radius": 0.15, "screen": [20, 30]}
+SCREEN = {"diameter": 0.3, "screen": [20, 30]}
 TRANSMISSIVITY = K * THICKNESS
 
 
 def _thiem(kind: str, label: str, **model: object) -> Iterator[Check]:
     """A well lowered by 8 m in a confined aquifer."""
-    case = pumped(kind, REACH, CONFINED, SCREEN | {"level": 8}, {})
+    case = pumped(kind, REACH, CONFINED, SCREEN | {"water_level": 8}, {})
     case["model"] |= model
     reach = REACH * (SQUARE if kind == "3d" else 1)
     with solved(case) as results:
@@ -41,7 +41,7 @@ def thiem_in_tetrahedra() -> Iterator[Check]:
 
 def ring_and_row() -> Iterator[Check]:
     """Eight wells on a ring of radius a draw as one of radius (8 r a⁷)^⅛; a row, as a slot with a further loss."""
-    ring = SCREEN | {"level": 8, "ring_diameter": 20, "count": 8}
+    ring = SCREEN | {"water_level": 8, "ring_diameter": 20, "count": 8}
     for kind, reach, label in (("axisymmetric", REACH, "well"), ("3d", REACH * SQUARE, "well 4")):
         with solved(pumped(kind, REACH, CONFINED, ring, {})) as results:
             found = results.stage().values["wells"][label]["discharge"]
@@ -55,7 +55,7 @@ def ring_and_row() -> Iterator[Check]:
 
 def _dupuit(kind: str) -> Iterator[Check]:
     """20 m of water lowered to 12 m. The discharge is exact despite the seepage face, as Charny showed."""
-    well, reach = {"radius": 0.15, "screen": [0, 22], "level": 10}, REACH * (SQUARE if kind == "3d" else 1)
+    well, reach = {"diameter": 0.3, "screen": [0, 22], "water_level": 10}, REACH * (SQUARE if kind == "3d" else 1)
     with solved(pumped(kind, REACH, [SAND | {"thickness": 22}], well, {"table": 2, "free_table": True})) as results:
         found, fall = results.stage().values["wells"]["well"], results.sample("drawdown", [40, 0, 12])[0]
     discharge = math.pi * K * (20**2 - 12**2) / math.log(reach / 0.15)
@@ -102,7 +102,7 @@ def theis_in_3d() -> Iterator[Check]:
 def falling_table() -> Iterator[Check]:
     """Late in the pumping of an unconfined aquifer, a small drawdown is Theis's with the specific yield as storage."""
     water = {"table": 2, "free_table": True, "specific_yield": {"sand": 0.2}}
-    well, timing = {"radius": 0.15, "screen": [2, 22], "discharge": 200}, {"duration": 100, "times": [10, 100]}
+    well, timing = {"diameter": 0.3, "screen": [2, 22], "discharge": 200}, {"duration": 100, "times": [10, 100]}
     case = pumped("axisymmetric", 2000, [SAND | {"thickness": 22}], well, water, analysis="consolidation", **timing)
     with solved(case | {"probes": [{"name": "far", "x": 40, "depth": 12}]}) as results:
         values = results.stage().values

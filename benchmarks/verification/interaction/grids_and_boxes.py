@@ -37,7 +37,7 @@ def crossing_beams() -> Iterator[Check]:
     rotation = 10 * twist(3, 3) - held * twist(0, 3)
     yield Check("Crossing beams under a torque: twist", "closed form", rotation, edge["settlement"] / 0.5, 0.015)
     yield Check(
-        "Crossing beams under a torque: moment in the other", "closed form", held / 2, base["beam_moment"], 0.02
+        "Crossing beams under a torque: moment in the other", "closed form", held / 2, base["max_beam_moment"], 0.02
     )
 
 
@@ -61,7 +61,7 @@ def buried_box() -> Iterator[Check]:
     base, _ = outcome(case | {"water": {"table": 0, "unit_weight": 10}})
     settlement = (50 + 24 + 2 * 0.4 * 2.5 * 24 / 8 - 30) / MODULUS
     yield Check("Buried trough: settlement with uplift", "statics", settlement, base["settlement"], 0.001)
-    yield Check("Buried trough: moment in a wall", "statics", (0.6 * 8 + 10) * 27 / 6, base["wall_moment"], 0.005)
+    yield Check("Buried trough: moment in a wall", "statics", (0.6 * 8 + 10) * 27 / 6, base["max_wall_moment"], 0.005)
 
 
 QUICK = [crossing_beams, box_frame, buried_box]

@@ -164,7 +164,7 @@ def test_a_limit_on_the_moment_of_a_pile_is_a_whole_moment(tmp_path):
 def test_unknown_samples_widen_the_probability():
     assert probability_of(["safe"] * 100)["interval"] == pytest.approx([0, 1 - 0.025**0.01])
     found = probability_of(["failed"] * 90 + ["unknown"] * 10)
-    assert (found["least"], found["most"], found["interval"][1]) == (0.9, 1, 1)
+    assert (found["min"], found["max"], found["interval"][1]) == (0.9, 1, 1)
     assert found["interval"][0] == probability_of(["failed"] * 90 + ["safe"] * 10)["interval"][0]
 
 
