@@ -54,8 +54,13 @@ def timed(case: Case) -> dict[str, Any]:
         began = time.perf_counter()
         values = run(case, folder, report=False).stage().values
         seconds, mat = time.perf_counter() - began, values["foundations"]["mat"]
-    least = mat["greatest_settlement"] - mat["differential_settlement"]
-    return {"unknowns": values["unknowns"], "seconds": seconds, "greatest": mat["greatest_settlement"], "least": least}
+    least = mat["max_settlement_since_built"] - mat["differential_settlement"]
+    return {
+        "unknowns": values["unknowns"],
+        "seconds": seconds,
+        "greatest": mat["max_settlement_since_built"],
+        "least": least,
+    }
 
 
 def main() -> None:

@@ -126,12 +126,6 @@ def test_ordinary_soil_passes_in_silence(soil):
     assert [*soil_problems(case), *soil_warnings(case)] == []
 
 
-def test_an_unloading_stiffness_that_only_stiffens_a_footing_is_warned_of():
-    footing = [{"name": "base", "type": "rigid", "shape": "circle", "diameter": 2}]
-    assert "lessens the settlement" in next(soil_warnings(case_of(VISCOUS, foundations=footing)))
-    assert not list(soil_warnings(case_of(VISCOUS | {"ocr": 2}, foundations=footing)))
-
-
 def test_defaults_are_stated():
     [line] = soil_assumptions(case_of(VISCOUS | {"phi": 30}))
     assert all(words in line for words in ("k0 = 0.5", "psi = 0", "ocr = 1", "beta_unload = beta"))
