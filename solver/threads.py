@@ -8,7 +8,8 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
-from functools import cache, reduce
+from functools import cache, partial, reduce
+from itertools import pairwise
 from operator import matmul
 from typing import Any
 
@@ -41,11 +42,15 @@ def sleeping_blas() -> AbstractContextManager[Any]:
 
 
 def in_parallel(kernel: Callable[..., Any], count: int, *arguments: Any, grain: int = 500) -> list[Any]:
-    """Call `kernel(start, stop, *arguments)` over shares of `range(count)`, each of at least `grain` items."""
+    """Call `kernel(start, stop, *arguments)` over shares of `range(count)`, each of at least `grain` items.
+
+    On a busy machine, the caller takes back the shares that no other thread has begun.
+    """
     shares = max(1, min(thread_count(), count // grain))
     ends = [count * i // shares for i in range(shares + 1)]
-    others = [_pool(os.getpid()).submit(kernel, ends[i], ends[i + 1], *arguments) for i in range(1, shares)]
-    return [kernel(0, ends[1], *arguments), *(other.result() for other in others)]
+    first, *rest = (partial(kernel, *span, *arguments) for span in pairwise(ends))
+    others = [(share, _pool(os.getpid()).submit(share)) for share in rest]
+    return [first(), *(share() if other.cancel() else other.result() for share, other in others)]
 
 
 def product(first: sparse.csr_array, *others: sparse.csr_array) -> sparse.csr_array:
