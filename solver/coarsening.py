@@ -10,7 +10,7 @@ from cimenta.solver.continuum import Continuum
 from cimenta.solver.linear.two_level import CoarseSpace
 from cimenta.solver.system import System
 
-_LONG = 8  # an edge is long at this many times the least thickness of a cell that holds it
+_LONG = 5  # an edge is long at this many times the least thickness of a cell that holds it
 
 
 def coarse_space(soil: Continuum, system: System) -> CoarseSpace:

@@ -16,7 +16,7 @@ from cimenta.model.pits import soils_at
 from cimenta.solver.assembly import Block, gathered
 from cimenta.solver.parts import Reaction, Setting, Step
 
-_BATCH = 4_000_000  # entries of element matrices held at once
+_BATCH = 1_000_000  # entries of element matrices held at once
 
 
 class Kinematics(Protocol):

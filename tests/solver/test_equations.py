@@ -5,7 +5,7 @@ from cimenta import build_case
 from cimenta.meshing.mesher import mesh_case
 from cimenta.solver.coarsening import coarse_space
 from cimenta.solver.linear import pardiso
-from cimenta.solver.linear.solvers import SuperLU
+from cimenta.solver.linear.solvers import SingularMatrixError, SuperLU
 from cimenta.solver.linear.two_level import TwoLevel
 from cimenta.solver.parts import Step
 from cimenta.solver.problem import Problem
@@ -60,3 +60,28 @@ def test_all_linear_solvers_agree(footing, model):
         solver.factorise(matrix)
         assert solver.solve(matrix @ exact) == pytest.approx(exact, abs=1e-3)
     assert 0 < iterative.iterations < 80
+
+
+class Refusing(SuperLU):
+    def factorise(self, matrix):
+        raise SingularMatrixError
+
+
+class Useless(SuperLU):
+    def solve(self, forces):
+        return 0 * forces
+
+
+@pytest.mark.parametrize(
+    ("rough_solver", "most", "name"),
+    [(Refusing, 80, "two-level CG"), (Useless, 80, "two-level CG"), (SuperLU, 3, "SuperLU")],
+)
+def test_the_iterative_solver_falls_back_until_it_has_the_answer(footing, monkeypatch, rough_solver, most, name):
+    problem, system, state = equations(footing, MODELS[2], "drained")
+    matrix = system.matrix(system.still(state, Step()), 0.0)
+    exact = np.random.default_rng(0).normal(size=matrix.shape[0])
+    monkeypatch.setattr("cimenta.solver.linear.two_level.MOST_ITERATIONS", most)
+    solver = TwoLevel(coarse_space(problem.ground, system), lambda size, rough: rough_solver() if rough else SuperLU())
+    solver.factorise(matrix)
+    assert solver.solve(matrix @ exact) == pytest.approx(exact, abs=1e-3)
+    assert solver.name == name
