@@ -23,7 +23,7 @@ from cimenta.model.reading import build_case
 from cimenta.solver.analyses.task import Task
 from cimenta.solver.continuum import Continuum
 from cimenta.solver.problem import Problem
-from cimenta.solver.threads import thread_count
+from cimenta.solver.threads import sleeping_blas, thread_count
 
 PEERS = ("ngsolve local", "ngsolve multigrid", "ngsolve sparsecholesky", "kratos sparse_cg")
 
@@ -54,7 +54,8 @@ def solve(case: Case, mesh: Mesh, export: Path | None = None) -> dict[str, objec
     began, cpu = time.perf_counter(), time.process_time()
     problem = Problem(case, mesh)
     task = Task(problem, case.stages[0], *case.sites[0], problem.at_rest(), lambda text: None)
-    tangent, outcome = task.make_changes("drained")
+    with sleeping_blas():
+        tangent, outcome = task.make_changes("drained")
     seconds, system, soil = time.perf_counter() - began, tangent.system, problem.ground
     assert outcome.status == "ok" and isinstance(soil, Continuum)
     probe = np.linalg.norm(mesh.points - [0, 0, 6], axis=1).argmin()
