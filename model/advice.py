@@ -99,7 +99,7 @@ def _model(case: Case) -> Iterator[str]:
         yield "Strains are small. The ground starts at rest under its own weight and k0, with no displacement."
         yield f"The base, at {LENGTH.show(case.depth, case.units)}, is fixed."
     if case.model.kind != "column" and not terrain:
-        default = "" if case.model.half_width else " (the default half_width)"
+        default = "" if case.model.half_width or case.doublings else " (the default half_width)"
         yield f"The sides are on rollers, {LENGTH.show(domain.half_width, case.units)} from the centre{default}."
     planes = [
         f"{axis} = {LENGTH.show(at, case.units)}"

@@ -97,6 +97,7 @@ class Case(Table):
     measurements: tuple[Measurement, ...] = ()
     methods: Methods = Methods()
     mesh_data: SkipJsonSchema[StrictStr | None] = Field(default=None, repr=False)  # what was read from mesh_file
+    doublings: SkipJsonSchema[int] = Field(default=0, ge=0, le=8, repr=False)  # of the default width, by --tolerance
 
     @model_validator(mode="before")
     @classmethod

@@ -60,6 +60,7 @@ def domain_of(case: Case) -> Domain:
                 reach = max(reach, float(np.ptp(values)) / 2)
         margin = max((8 if kind == "plane_strain" else 5) * case.depth, 2 * reach) if reach else case.depth / 2
         half_width = max(reach + margin, 1.2 * np.abs(case.probe_points[:, :2] - center).max(initial=0.0))
+        half_width *= 2**case.doublings
     mirrors: list[float | None] = [0.0 if kind == "axisymmetric" else None, None]
     for axis in {"plane_strain": [0], "3d": [0, 1]}.get(kind, []) if case.ground_model == "continuum" else []:
         if case.model.symmetry and _works(case, center, np.ones(2)) == _works(case, center, 1 - 2 * np.eye(2)[axis]):

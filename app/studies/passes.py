@@ -31,9 +31,10 @@ class Grade:
         }
         if not any(stage.analysis == "consolidation" for stage in case.stages):
             del values["model.time_refinement"]
-        if self.widened:  # a stated half_width is counted from the origin
-            domain = domain_of(case)
-            values["model.half_width"] = 2**self.widened * domain.half_width + max(map(abs, domain.center))
+        if self.widened and model.half_width:
+            values["model.half_width"] = 2**self.widened * model.half_width
+        elif self.widened:  # a stated half_width would move the centre from the works to the origin
+            values["doublings"] = self.widened
         return with_values(case, values)
 
     @property

@@ -5,6 +5,7 @@ from cimenta.model import domain
 from cimenta.postprocess.report.accuracy import numerical_error
 from cimenta.postprocess.summary import stage_lines
 from cimenta.studies.discretisation import RATIO, remaining_error
+from cimenta.studies.passes import Grade
 
 RESULT = "stages.load.probes.centre.settlement"
 
@@ -41,6 +42,15 @@ def test_default_sides_that_are_felt_are_moved_out(footing, tmp_path):
     summary = run(case, tmp_path, report=False, tolerance=0.05).summary
     assert summary["domain"]["half_width"] > 1.9 * domain.domain_of(case).half_width
     assert summary["numerical_error"]["results"][RESULT]["error"] < 0.05 * summary["stages"]["load"]["max_settlement"]
+
+
+@pytest.mark.parametrize("x", [300, 484_000])
+def test_a_model_is_widened_about_its_own_centre(footing, x):
+    keys = footing()
+    keys["foundations"][0]["center"], keys["probes"] = [x], []
+    case = build_case(keys)
+    narrow, wide = domain.domain_of(case), domain.domain_of(Grade(widened=2).of(case))
+    assert wide == domain.Domain((x, 0), 4 * narrow.half_width, (x, None))
 
 
 def test_a_tolerance_out_of_reach_is_said_so(footing, tmp_path, monkeypatch):
