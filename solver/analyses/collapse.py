@@ -7,6 +7,7 @@ import numpy as np
 from cimenta.model.loading import mean_pressure
 from cimenta.model.record import StageRecord
 from cimenta.solver.analyses.task import Task
+from cimenta.solver.load_forces import forces_of
 from cimenta.solver.parts import State, Step
 from cimenta.solver.path import Care, Path
 
@@ -21,7 +22,7 @@ def analyse(task: Task) -> tuple[State, StageRecord]:
     if changed.status != "ok":
         return changed.state, task.record(tangent, changed)
     system, loads = tangent.system, [case.load(name) for name in task.stage.scaled_loads]
-    rising, support = system.forces_of(loads), loads[0].on
+    rising, support = forces_of(task.problem, system, loads), loads[0].on
     rows: list[tuple[float, float, float]] = []
 
     def with_loads(state: State, gain: float) -> State:

@@ -11,6 +11,7 @@ from cimenta.model.record import StageRecord
 from cimenta.model.stages import Site, Stage
 from cimenta.solver.continuum import Continuum
 from cimenta.solver.groundwater.water import PoreWater
+from cimenta.solver.load_forces import forces_of
 from cimenta.solver.parts import Drainage, Lasting, State, Step
 from cimenta.solver.path import Outcome, settle
 from cimenta.solver.problem import Problem
@@ -38,9 +39,8 @@ class Task:
 
     def load(self, system: System) -> Floats:
         """All external forces once the stage's changes are made."""
-        return system.weight() + system.forces_of(
-            load for load in self.problem.case.loads if load.name in self.site.active
-        )
+        loads = [load for load in self.problem.case.loads if load.name in self.site.active]
+        return system.weight() + forces_of(self.problem, system, loads)
 
     def at_share(self, state: State, share: float) -> State:
         """A state marked with the loads and the steady water that act when a share of the stage's changes is made."""

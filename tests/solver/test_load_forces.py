@@ -1,0 +1,32 @@
+"""The guard that a load reaches the model whole."""
+
+import pytest
+
+from cimenta import CimentaError
+from cimenta.solver import footings
+
+
+@pytest.mark.parametrize("symmetry", [True, False])
+@pytest.mark.parametrize("analysis", [{"activate": ["base", "weight"]}, {"analysis": "collapse", "scale": ["weight"]}])
+def test_a_load_that_misses_the_mesh_stops_the_run(run_case, footing, monkeypatch, symmetry, analysis):
+    under = footings.faces_under
+    monkeypatch.setattr(footings, "faces_under", lambda faces, outline, at: under(faces, outline.buffer(-0.5), at))
+    footing["model"]["symmetry"] = symmetry
+    footing["strata"][1] |= {"model": "mohr_coulomb", "su": 30}
+    footing["stages"] = [{"name": "load", "activate": ["base"], **analysis}]
+    with pytest.raises(CimentaError, match=r'"weight": the model would carry 1\d\d.* the case states 200 kN/m'):
+        run_case(footing)
+
+
+@pytest.mark.parametrize(("kind", "length"), [("plane_strain", 1), ("3d", 20)])
+def test_twins_strips_and_loads_round_a_pit_are_whole(run_case, footing, kind, length):
+    strip = {"shape": "strip", "width": 2}
+    footing["model"] |= {"kind": kind, "half_width": 10, "refinement": 0.25}
+    footing["excavations"] = [{"name": "pit", **strip}]
+    footing["foundations"] = [{"name": f"at {x}", "type": "flexible", "center": [x, 0], **strip} for x in (-9, 9)]
+    footing["loads"] = [{"name": f"on {x}", "on": f"at {x}", "pressure": 50} for x in (-9, 9)]
+    footing["loads"].append({"name": "fill", "pressure": 10})
+    names = [each["name"] for each in footing["foundations"] + footing["loads"]]
+    footing["stages"] = [{"name": "all", "activate": names, "excavate": {"pit": 1}}]
+    applied = run_case(footing).stage().values["equilibrium"]["applied"]
+    assert applied == pytest.approx(length * (2 * 2 * 50 + 18 * 10 - 2 * 18))
