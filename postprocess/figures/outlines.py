@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from cimenta.model.arrays import Floats
 from cimenta.model.foundations import Foundation
 from cimenta.postprocess.display import length_unit
+from cimenta.postprocess.figures.names import add_name
 from cimenta.postprocess.figures.scene import Scene, View
 from cimenta.postprocess.figures.shoring_outlines import draw_shoring
-from cimenta.postprocess.figures.style import INK, add_name
+from cimenta.postprocess.figures.style import INK
 from cimenta.postprocess.figures.water_outlines import draw_floods, draw_water_table, draw_wells
 
 
@@ -65,7 +66,7 @@ def _foundations(axes: Axes, scene: Scene, view: View, labels: bool) -> None:
             axes.plot(*line.T / size, color=INK, linewidth=width, solid_capstyle="butt", zorder=5)
             if labels and (line is lines[0] or not foundation.is_structure):
                 corner = line[1] if view.axis < 2 else line[np.argmax(line[:, 1] - 1e-3 * line[:, 0])]
-                add_name(axes, foundation.name, corner / size, (2, 4))
+                add_name(axes, foundation.name, corner / size, above=True)
 
 
 def _piles(axes: Axes, scene: Scene, view: View, labels: bool) -> None:
@@ -91,7 +92,7 @@ def _probes(axes: Axes, scene: Scene, view: View, labels: bool) -> None:
     for place, names in places.items():
         axes.plot(*place, "o", markersize=3.5, color="white", markeredgecolor=INK, markeredgewidth=0.8, zorder=7)
         if labels:
-            add_name(axes, ", ".join(names), np.array(place), (3, -9))
+            add_name(axes, ", ".join(names), np.array(place))
 
 
 OVERLAYS: list[Callable[[Axes, Scene, View, bool], None]] = [

@@ -17,7 +17,6 @@ from matplotlib.patheffects import withStroke
 from matplotlib.rcsetup import cycler
 from PIL import Image
 
-from cimenta.model.arrays import Floats
 from cimenta.postprocess.figures.lettering import reletter
 from cimenta.postprocess.language import say
 
@@ -75,12 +74,6 @@ def series_style(index: int) -> dict[str, Any]:
 
 def short(name: str, letters: int = 24) -> str:
     return name if len(name) <= letters else name[: letters - 1] + "…"
-
-
-def add_name(axes: Axes, name: str, place: Floats, offset: tuple[int, int]) -> None:
-    """A user's name beside a place in a drawing, so many points to its right and above it."""
-    text = axes.annotate(short(name), tuple(place), offset, "data", "offset points", path_effects=HALO)
-    text.set(fontsize=6.5, zorder=8, in_layout=False)
 
 
 def add_legend(figure: Figure, axes: Axes) -> None:

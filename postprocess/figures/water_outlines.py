@@ -7,8 +7,9 @@ from cimenta.model import pits
 from cimenta.model.arrays import Floats
 from cimenta.model.wells import Well
 from cimenta.postprocess.display import length_unit
+from cimenta.postprocess.figures.names import add_name
 from cimenta.postprocess.figures.scene import Scene, View
-from cimenta.postprocess.figures.style import GREY, INK, WATER, add_name
+from cimenta.postprocess.figures.style import GREY, INK, WATER
 
 
 def draw_water_table(axes: Axes, scene: Scene, view: View, labels: bool) -> None:
@@ -45,7 +46,7 @@ def draw_wells(axes: Axes, scene: Scene, view: View, labels: bool) -> None:
             places, *np.divide(well.screen, size), color=INK, linewidth=2.2, linestyle=(0, (0.6, 0.4)), zorder=6
         )
         if labels and len(places):
-            add_name(axes, well.name, np.array([places.max(), well.screen[0] / size]), (3, -7))
+            add_name(axes, well.name, np.array([places.max(), well.screen[0] / size]))
 
 
 def draw_floods(axes: Axes, scene: Scene, view: View, labels: bool) -> None:
