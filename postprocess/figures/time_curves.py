@@ -119,8 +119,9 @@ def series_figure(results: Results, stage: StageRecord, field: str) -> Figure:
 
 
 def series_picture(results: Results, stage: StageRecord, field: str, caption: str) -> Iterator[Picture]:
-    """Nothing, unless the stage's curve has the field and it is not zero throughout."""
-    if field in stage.curves.get("time", {}) and (np.abs(stage.curves["time"][field]) > 1e-8).any():
+    """Nothing, unless the stage's curve has the field and it is not zero after the first instant, as on a drain."""
+    curve = stage.curves.get("time", {})
+    if field in curve and (np.abs(curve[field][curve["time"] > 0]) > 1e-8).any():
         yield Picture(f"time-{field}", caption, partial(series_figure, results, stage, field))
 
 

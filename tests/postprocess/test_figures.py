@@ -11,7 +11,7 @@ from cimenta.postprocess.figures.patch import patch_of
 from cimenta.postprocess.figures.plot import draw_request
 from cimenta.postprocess.figures.request import Request
 from cimenta.postprocess.figures.scene import SURFACE, View, scene_of
-from cimenta.postprocess.figures.time_curves import settlement_figure
+from cimenta.postprocess.figures.time_curves import settlement_figure, time_pictures
 
 
 @pytest.mark.parametrize("shape", ["prisms", "tetrahedra"])
@@ -161,3 +161,11 @@ def test_the_cutaway_ignores_modules_in_the_users_folder(make_results, tmp_path,
         assert "status 9" not in str(error)
         pytest.skip(str(error))
     assert np.mean(image[..., 0] - image[..., 2] > 30) > 0.2  # settlement is red
+
+
+def test_a_probe_on_a_drain_gets_no_empty_figure_of_its_pore_pressure(make_results):
+    results = make_results(times=(1, 10))
+    stage = results.stage()
+    for pressures, drawn in (([30, 0, 0], False), ([30, 5, 0], True)):
+        stage.curves["time"] = {**stage.curves["time"], "excess_pore_pressure": np.array(pressures)[:, None]}
+        assert any(picture.name == "time-excess_pore_pressure" for picture in time_pictures(results, stage)) == drawn
