@@ -14,7 +14,7 @@ from cimenta.postprocess.results import Results
 from cimenta.postprocess.store import replacing
 
 # Printed for whatever has them, after its settlement.
-_HEADLINES = ("max_deflection", "max_moment", "max_force", "discharge", "inflow")
+_HEADLINES = ("heave", "max_deflection", "max_moment", "max_force", "discharge", "inflow")
 
 
 def write_summary(results: Results) -> None:
