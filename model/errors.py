@@ -21,7 +21,7 @@ def nearest(word: str, known: Iterable[str]) -> str:
     names = {name.casefold(): name for name in known}
     if not names:
         return "there are none to choose from"
-    close = get_close_matches(word.casefold(), names, n=1)
-    if close:
-        return f'did you mean "{names[close[0]]}"?'
+    count, cutoff = (4, 0.5) if len(word) == 2 else (1, 0.6)  # one wrong letter in two leaves several as close
+    if close := get_close_matches(word.casefold(), names, count, cutoff):
+        return "did you mean " + " or ".join(f'"{names[name]}"' for name in close) + "?"
     return "choose from " + ", ".join(f'"{name}"' for name in names.values())

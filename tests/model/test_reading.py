@@ -124,6 +124,7 @@ def drawn_down(case, *soils):
         (lambda c: c["model"].update(kind="plane strain"), 'did you mean "plane_strain"'),
         (lambda c: c["model"].update(half_width=1), "raise half_width"),
         (lambda c: c["loads"][0].update(on="bass"), 'did you mean "base"'),
+        (lambda c: c["strata"][0].update(mw=0.001), '"mv"'),
         (lambda c: c["loads"][0].update(force=1), "pressure and force contradict"),
         (lambda c: c["stages"][0].update(activate=["weight"]), "which is not active"),
         (lambda c: c["stages"][0].update(analysis="undrained"), "no pore water"),
