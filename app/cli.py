@@ -16,17 +16,21 @@ from cimenta.model.errors import CimentaError, InputError
 _FIRST = ("run", "check", "example", "plot", "export", "sweep", "fit")
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a console that lacks a letter must not stop a run
+def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="cimenta", description="Soil-structure interaction from a short case file.")
     parser.add_argument("--version", action="version", version=f"cimenta {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for name in sorted(names, key=lambda name: _FIRST.index(name) if name in _FIRST else len(_FIRST)):
         importlib.import_module(f"cimenta.commands.{name}").register(subparsers)
-    options = parser.parse_args(arguments)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console that lacks a letter must not stop a run
+    options = build_parser().parse_args(arguments)
     try:
         return int(options.execute(options) or 0)
     except CimentaError as error:
