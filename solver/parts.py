@@ -138,6 +138,10 @@ class Component:
         """Its fields, at the points of the result mesh."""
         return {}
 
+    def ground_settlements(self, state: State) -> Iterable[Floats]:
+        """Those of a ground that has no mesh, from rest, wherever it follows them."""
+        return ()
+
     def summary(self, setting: Setting, state: State) -> dict[str, Any]:
         """Its entries in the summary. Tables of the same name from several components are merged."""
         return {}

@@ -61,7 +61,7 @@ class Task:
     def record(self, tangent: Tangent, outcome: Outcome) -> StageRecord:
         problem, system, state = self.problem, tangent.system, outcome.state
         fields = problem.fields(system.setting, state)
-        settlements = state.values[system.unknowns.is_vertical & system.used]
+        settlements = _ground_settlements(system, state, fields)
         values = {
             "probes": problem.probes(system.setting, state, fields),
             **problem.summary(system.setting, state),
@@ -98,10 +98,19 @@ class Task:
                 record.warnings.append(f"The mechanism reaches the sides of the model; {widening(self.problem.case)}.")
 
 
+def _ground_settlements(system: System, state: State, fields: dict[str, Floats]) -> Floats:
+    """From rest. The unknowns of a structure count from when it was placed, so they serve only on springs."""
+    if "settlement" in fields:
+        return fields["settlement"][np.isfinite(fields["settlement"])]
+    known = [each for component in system.components for each in component.ground_settlements(state)]
+    return np.concatenate(known) if known else state.values[system.unknowns.is_vertical & system.used]
+
+
 def _equilibrium(system: System, state: State, copies: int) -> dict[str, float]:
     """The vertical forces applied, beside those that the supports and any springs to the ground take."""
     forces, vertical = state.forces, system.unknowns.is_vertical
-    held = forces[vertical & ~system.fixed].sum() + state.load[vertical & system.fixed].sum()
+    moves = np.diff(system.spread.indptr) > 0  # what is tied to the base, as a wall's toe, is a support too
+    held = forces[vertical & moves].sum() + state.load[vertical & ~moves].sum()
     return {"applied": copies * float(state.load[vertical].sum()), "reaction": copies * float(held)}
 
 

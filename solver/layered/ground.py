@@ -55,6 +55,9 @@ class LayeredGround(Component):
         places, drained = np.concatenate([np.zeros(0, int), *standing]), setting.drainage == "drained"
         return [SettlementMatrix(self.law, self.influences, self.unknowns, self.causes.unknowns, places, drained)]
 
+    def ground_settlements(self, state: State) -> list[Floats]:
+        return [state.memory[SettlementMatrix.name].settlement]
+
     def readings(self, setting: Setting, state: State) -> dict[str, Floats]:
         memory, probes = state.memory[SettlementMatrix.name], slice(len(self.unknowns), None)
         gone = np.where(
