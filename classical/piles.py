@@ -20,8 +20,8 @@ def zeevaert_shaft(perimeter: float, thickness: ArrayLike, su: ArrayLike) -> Flo
 
 def adhesion_factor(su: ArrayLike, slenderness: float) -> Floats:
     """Tomlinson's α for a driven pile of length / width = `slenderness` (Corps of Engineers, 1992), at most 1."""
-    ksf = np.divide(su, _KSF)
-    return np.clip(1.2 - 0.3 * ksf, 0.25, 1.0) if slenderness < 20 else np.clip(1.5 - 0.4 * ksf, 0.3, 1.0)
+    ksf, is_short = np.divide(su, _KSF), round(slenderness, 6) < 20
+    return np.clip(1.2 - 0.3 * ksf, 0.25, 1.0) if is_short else np.clip(1.5 - 0.4 * ksf, 0.3, 1.0)
 
 
 def alpha_shaft(perimeter: float, width: float, thickness: ArrayLike, su: ArrayLike) -> Floats:

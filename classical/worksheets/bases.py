@@ -24,7 +24,7 @@ from cimenta.model.worksheet import Answer
 class Base:
     """`share` of the base is effective. `over` and `beside` are the total stresses at its level, other than its loads.
 
-    `adhesion` is the strength of the clay on rough walls, over the area of the base.
+    `adhesion` is the strength of the clay on rough walls, over the area of the base. `pressure` includes `weight`.
     `stage` is the first that raises its loads to failure, if any; `scaled` is the part of `pressure` that it raises.
     """
 
@@ -35,6 +35,7 @@ class Base:
     embedment: float
     inclination: float
     pressure: float
+    weight: float
     scaled: float
     over: float
     beside: float
@@ -43,8 +44,8 @@ class Base:
     cautions: list[str]
 
     def failure_pressure(self, gross_capacity: float) -> float:
-        """The mean pressure of the loads at which the effective base bears a total stress."""
-        return self.share * max(gross_capacity - self.over, 0.0) + self.adhesion
+        """The mean pressure of the loads, besides its own weight, at which the effective base bears a total stress."""
+        return self.share * max(gross_capacity - self.over, 0.0) + self.adhesion - self.weight
 
     def answers(self, gross_capacity: float, linked: bool = True, key: str = "", label: str = "") -> list[Answer]:
         """The pressure at failure, and how the loads stand to it."""
@@ -56,7 +57,7 @@ class Base:
             return [found]
         if stage and self.scaled > 0:
             path = ("stages", stage.name, "load_factor" if stage.analysis == "collapse" else "lower_bound")
-            factor = (failure - self.pressure + self.scaled) / self.scaled
+            factor = (failure + self.weight - self.pressure + self.scaled) / self.scaled
             return [found, answer("load_factor", "Load factor", factor, numerical=path if linked else None)]
         net = self.pressure / self.share + self.over - self.beside
         label = "Factor of safety on the net pressure"
@@ -144,6 +145,7 @@ def base_of(case: Case, foundation: Foundation) -> Base | None:
         embedment=foundation.depth - level,
         inclination=inclination,
         pressure=pressure,
+        weight=pressure - sum(mean_pressure(case, load) for load in loads),
         scaled=sum(mean_pressure(case, load) for load in loads if stage and load.name in stage.scaled_loads),
         over=at_base - float(overburden(case, min(floor_over, foundation.depth))),
         beside=at_base - float(overburden(case, level)),

@@ -36,7 +36,7 @@ def elastic_estimates(case: Case) -> Iterator[Worksheet]:
         return
     (width, length, _), center = works.sides(base), works.centroid(case, base)
     soil = Verticals(case, [Probe(name=base.name, x=center[0], y=center[1], depth=base.depth)])
-    drained = span.steps[-1].stage.analysis == "static" or not soil.wet.any()
+    drained = span.steps[-1].stage.analysis in ("static", "seepage") or not soil.wet.any()
     pressure, corners = works.pressure_on(case, site, base.name), base.corners(works.plan_kind(case))
     floor = float(works.dug_depth(case, site, center[None])[0])
     regained = min(float(overburden(case, floor)) / pressure, 1.0)

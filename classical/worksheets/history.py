@@ -23,7 +23,9 @@ def layered_times(case: Case) -> Floats:
     times = np.zeros(count)
     if case.water is None:
         return times
-    loaded = [0.0 for load in case.loads if load.on is None] + [base.depth for base in case.foundations]
+    used = {name for _, site in case.sites for name in site.active}
+    loaded = [0.0 for load in case.loads if load.on is None and load.name in used]
+    loaded += [base.depth for base in case.foundations if base.name in used]
     thickness = overlap(case, max(case.water.table, min(loaded or case.floors.values(), default=0.0)), case.depth)
     cv = np.array([flow.coefficient_of_consolidation(case, i) for i in range(count)], dtype=float)
     slow = np.isfinite(cv) & (stated(case, "drains") == 0) & (thickness > 0)

@@ -168,3 +168,18 @@ def test_a_stratum_with_its_own_unloading_modulus_takes_no_other():
     case = {"model": {"kind": "column"}, "strata": strata, "stages": [{"name": "rest"}]}
     with pytest.raises(InputError, match="already states E_unload"):
         build_case(case | {"methods": {"strata": [{"name": "sand", "E_unload": 7e4}]}})
+
+
+def test_the_pressure_at_failure_leaves_out_the_weight_of_a_mat():
+    mat = STRIP | {"type": "mat", "thickness": 1, "E": 25e6, "unit_weight": 24}
+    stages = [{"name": "fail", "analysis": "collapse", "activate": ["base"], "scale": ["q"]}]
+    found = values(footing(CLAY, {"pressure": 50}, mat, stages)["skempton"])
+    assert (found["failure_pressure"], found["load_factor"]) == pytest.approx((150 - 24, 126 / 50))
+
+
+def test_a_load_that_never_acts_does_not_slow_consolidation():
+    stages, base = [wait("wait", 300, activate=["base", "q"])], STRIP | {"depth": 4}
+    tables = {"strata": [VISCOUS], "water": {"table": 0}, "foundations": [base], "stages": stages}
+    loads = [{"name": "q", "on": "base", "pressure": 50}, {"name": "never", "pressure": 10}]
+    alone, beside = (sheets("plane_strain", loads=each, **tables)["zeevaert_settlement"] for each in (loads[:1], loads))
+    assert values(beside) == pytest.approx(values(alone))
