@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from cimenta.classical.boussinesq import layer_influence, strip_layer_influence
+from cimenta.model.arrays import Floats
 from cimenta.model.case import Case
 from cimenta.model.flow import compressibility
 from cimenta.model.foundations import Foundation
@@ -11,13 +12,25 @@ from cimenta.model.foundations import Foundation
 _POINTS = 900
 
 
+def _layers(case: Case, level: float) -> tuple[Floats, Floats]:
+    """The depths of their boundaries below a level, and their mv. A stratum is cut up only if its E rises."""
+    edges, mv = [level], []
+    for index, (soil, top, bottom) in enumerate(zip(case.strata, case.boundaries, case.boundaries[1:], strict=False)):
+        if bottom > level:
+            cuts = edges[-1] + (bottom - edges[-1]) * np.linspace(0, 1, 25 if soil.E_gradient else 2) ** 3
+            below_top = np.append((cuts[1:] + cuts[:-1]) / 2, (top + bottom) / 2) - top
+            young = soil.young + soil.E_gradient * below_top if soil.E_gradient else np.ones(2)
+            mv.extend(compressibility(case, index) * young[-1] / young[:-1])
+            edges.extend(cuts[1:])
+    return np.array(edges) - level, np.array(mv)
+
+
 def subgrade_modulus(case: Case, foundation: Foundation) -> float:
     """A uniform pressure over the mean settlement that it causes under the flexible footprint, in kN/m3.
 
     The settlement is Σ mv ∫ Δσz dz over the strata below the base, with Boussinesq's stresses and mv in first loading.
     """
-    depths = np.maximum(np.array(case.boundaries) - foundation.depth, 0.0)
-    mv = np.array([compressibility(case, index) for index in range(len(case.strata))])
+    depths, mv = _layers(case, foundation.depth)
     outline = foundation.footprint("plane_strain" if foundation.shape == "strip" else "3d")
     left, near, right, far = outline.bounds
     count = 200 if foundation.shape == "strip" else int((_POINTS * outline.envelope.area / outline.area) ** 0.5)

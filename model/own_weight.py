@@ -23,20 +23,26 @@ def own_weight(kind: str, foundation: Foundation) -> tuple[float, Floats]:
     return float(weights.sum()), weights @ (centroids - section_of(foundation).centroid)
 
 
-def _slabs(kind: str, foundation: Foundation) -> Iterator[Piece]:
-    """The top slab, and each part of the base under the last zone, or in a grid the first beam, that covers it."""
+def plates_of(kind: str, foundation: Foundation) -> Iterator[tuple[shapely.Geometry, float]]:
+    """The top slab, and each part of the base under the last zone, or in a grid the tallest beam, that covers it."""
     left = outline = foundation.footprint(kind)
     covers = [(zone.footprint(kind), zone.thickness) for zone in foundation.zones[::-1] if zone.thickness]
+    beams = sorted(foundation.beams, key=lambda beam: -beam.height)
     for cap in ("flat", "square") if foundation.type == "grid" else ():
-        covers += [(b.trace.buffer(b.width / 2, cap_style=cap, join_style="mitre"), b.height) for b in foundation.beams]
+        covers += [(b.trace.buffer(b.width / 2, cap_style=cap, join_style="mitre"), b.height) for b in beams]
     plates = [(outline, foundation.top_thickness or 0.0)]
     for region, thickness in (*covers, (outline, foundation.thickness or 0.0)):
         plates += [(part, thickness) for part in shapely.get_parts(left.intersection(region))]
         left = left.difference(region)
     for part, thickness in plates:
-        if part.area > TOUCH and (kind != "axisymmetric" or part.bounds[2] > 0):
-            section = region_section(kind, part)
-            yield thickness * section.area, section.centroid
+        if thickness and part.area > TOUCH and (kind != "axisymmetric" or part.bounds[2] > 0):
+            yield part, thickness
+
+
+def _slabs(kind: str, foundation: Foundation) -> Iterator[Piece]:
+    for part, thickness in plates_of(kind, foundation):
+        section = region_section(kind, part)
+        yield thickness * section.area, section.centroid
 
 
 def _walls(kind: str, foundation: Foundation) -> Iterator[Piece]:

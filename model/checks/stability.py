@@ -33,8 +33,12 @@ def standing_findings(case: Case, stage: Stage, before: Site, site: Site) -> Ite
             )
         elif each.type == "box" and site.has_flood:
             yield "activate", f'the box "{each.name}" cannot stand in a flooded pit; drain the pit, or backfill it'
-        elif each.lift_off and not case.piles and not _is_held(case, site, each):
+        elif each.lift_off and not is_piled(case, site, each) and not _is_held(case, site, each):
             yield from (("activate", message) for message in _overturning(case, site, each))
+
+
+def is_piled(case: Case, site: Site, foundation: Foundation) -> bool:
+    return any(pile.under == foundation.name and pile.name in site.active for pile in case.piles)
 
 
 def _is_held(case: Case, site: Site, foundation: Foundation) -> bool:

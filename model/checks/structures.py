@@ -9,7 +9,7 @@ import shapely
 from cimenta.model import ground
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.checks.findings import Finding, first_faulty_stage, first_round, placed
-from cimenta.model.checks.stability import standing_findings
+from cimenta.model.checks.stability import is_piled, standing_findings
 from cimenta.model.errors import Problem
 from cimenta.model.foundations import Foundation
 from cimenta.model.loading import default_size, position_of
@@ -122,8 +122,11 @@ def _load(case: Case, load: Load, foundation: Foundation) -> Iterator[Finding]:
         elif given := column.given(*lacking.get(kind, ())) + ["y"] * bool(kind != "3d" and at[1]):
             yield key, f'kind = "{kind}" cannot take the {given[0]} of {which}; remove it, or use kind = "3d"'
     is_walled = foundation.sides != "none" and foundation.depth > 0 and foundation.support == "continuum"
-    if load.pushes_sideways and foundation.base == "smooth" and not (case.piles or case.walls or is_walled):
-        yield "on", f'"{name}" has a smooth base and would slide; set base = "rough"'
+    if load.pushes_sideways and foundation.base == "smooth" and not (case.walls or is_walled):
+        stages = zip(case.stages, case.sites, strict=True)
+        pushed = [site for stage, (_, site) in stages if load.name in site.active | set(stage.scaled_loads)]
+        if not all(is_piled(case, site, foundation) for site in pushed):
+            yield "on", f'"{name}" has a smooth base and would slide; set base = "rough"'
 
 
 def structure_warnings(case: Case) -> Iterator[str]:
@@ -136,6 +139,10 @@ def structure_warnings(case: Case) -> Iterator[str]:
         has_springs = foundation.subgrade_modulus or any(zone.subgrade_modulus for zone in foundation.zones)
         if foundation.support != "winkler" and has_springs:
             yield f'The subgrade_modulus of "{name}" is not used with support = "{foundation.support}".'
+        if foundation.support == "winkler" and not foundation.subgrade_modulus:
+            for soil, bottom in zip(case.strata, case.boundaries[1:], strict=True):
+                if soil.model in ("soft_clay", "granular") and bottom > foundation.depth + TOUCH:
+                    yield f'"{soil.name}" stiffens with stress; its stiffness at rest at mid-depth is used.'
         if foundation.support == "continuum" and foundation.bearing_pressure:
             yield f'The bearing_pressure of "{name}" is not used on the continuum, where the strata yield instead.'
     if case.ground_model == "springs" and (structures := structures_of(case)):

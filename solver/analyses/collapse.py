@@ -31,7 +31,8 @@ def analyse(task: Task) -> tuple[State, StageRecord]:
     def watch(state: State, gain: float) -> None:
         state = with_loads(state, gain)
         pressure = sum(state.shares.get(q.name, 0.0) * mean_pressure(case, q) for q in case.loads if q.on == support)
-        entry = task.problem.summary(system.setting, state).get("foundations", {}).get(support)
+        summary = task.problem.summary(system.setting, state)
+        entry = (summary.get("foundations", {}) | summary.get("piles", {})).get(support)
         settlement = entry["settlement"] if entry else state.values[system.unknowns.is_vertical].max()
         rows.append((first + gain, pressure, settlement))
         task.progress(f"load factor {first + gain:.4g}")

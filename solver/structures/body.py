@@ -11,9 +11,10 @@ from cimenta.meshing.spacing import divide
 from cimenta.model.arrays import Floats, Indices
 from cimenta.model.case import Case
 from cimenta.model.foundations import Foundation
-from cimenta.model.loading import patch_at, region_section, slab_of, spreads_of
+from cimenta.model.loading import Spread, patch_at, region_section, slab_of, spreads_of
 from cimenta.model.loads import Load
 from cimenta.model.mesh import Mirrors
+from cimenta.model.own_weight import plates_of
 from cimenta.solver.parts import State
 from cimenta.solver.structures.areas import Bearing
 from cimenta.solver.structures.elastic import Elastic, node_kinds
@@ -107,7 +108,9 @@ class Body:
             clear = np.maximum(self.ribs.heights - foundation.thickness, 0.0)
             self.ribs.beams.add_weight(unit_weight * self.ribs.widths * clear, forces)
         elif self.ribs:
-            self.press_base(unit_weight * self.thickness[:, None], forces)
+            for part, height in plates_of(self.kind, foundation):
+                section = region_section(self.kind, part)
+                self.base.press(Spread(part, section, np.array([0, 0, unit_weight * height * section.area])), forces)
 
     @cached_property
     def weight(self) -> float:

@@ -116,6 +116,8 @@ class Contact:
         return memory.pressure + self.water
 
     def touching(self, state: State) -> Mask:
-        """Whether the joint is closed at each integration point; everywhere, if nothing presses on it yet."""
-        pressed = state.memory[self.name].pressure > 0
-        return np.asarray(~self.opens | pressed | ~pressed.any())
+        """Whether the joint is closed at each integration point; if nothing presses on it, wherever it has no gap."""
+        memory: Memory = state.memory[self.name]
+        gaps = np.sum((memory.origin - self.joint.movement(state.values)) * self.joint.normals[:, None], axis=2)
+        pressed = memory.pressure > 0
+        return np.asarray(~self.opens | (pressed if pressed.any() else gaps < 1e-7))

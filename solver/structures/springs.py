@@ -7,7 +7,7 @@ import numpy as np
 from cimenta.classical.subgrade import subgrade_modulus
 from cimenta.model import ground
 from cimenta.model.arrays import Floats
-from cimenta.solver.parts import Component, Part, Setting
+from cimenta.solver.parts import Component, Lasting, Part, Setting, State
 from cimenta.solver.structures.bed import base_joint, bearing_of, steady_water
 from cimenta.solver.structures.body import Body
 from cimenta.solver.structures.contact import Contact
@@ -60,3 +60,12 @@ class Springs(Component):
             water = steady_water(case, setting.site, depths.ravel()).reshape(depths.shape)
             pressure = (at_rest * (ground.overburden(case, depths) - water) + water) * walls.is_outer[:, None]
             walls.shells.add_traction(-pressure[..., None] * walls.shells.frames[:, None, 2], forces)
+
+    def warnings(self, setting: Setting, state: State) -> Iterator[str]:
+        body, foundation = self.body, self.foundation
+        if foundation.name in setting.site.active and body.feels_water and not foundation.lift_off:
+            uplift = float(steady_water(self.case, setting.site, [foundation.depth])[0] * self._joint.areas.sum())
+            if uplift > 0 and body.bearing(state).force < 0.999 * uplift:
+                yield Lasting(
+                    f'"{foundation.name}" presses on the ground less than the steady pore water would lift it.'
+                )

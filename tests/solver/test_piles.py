@@ -227,3 +227,24 @@ def test_the_report_draws_the_piles_and_their_share(tmp_path):
     assert {"01-load-piles-1", "01-load-piles-1-x", "01-load-pile-share"} <= drawn
     assert results.stage().curves["time"]["foundation_pile_share"][-1, 0] == pytest.approx(piles(results)["load_share"])
     assert results.stage().curves["piles_1"]["pile_shear_x"].reshape(3, -1)[:, 0].sum() == pytest.approx(30, rel=1e-3)
+
+
+def test_a_cap_that_hangs_on_its_piles_touches_nowhere(run_case):
+    group, cap = {"under": "cap", "grid": {"count": [2, 2], "spacing": [4, 4]}}, MAT | {"support": "winkler"}
+    results = run_case(case_of(group, {"on": "cap", "force": -500}, foundations=[cap]))
+    assert results.stage().values["foundations"]["cap"]["contact_share"] == 0
+
+
+def test_a_smooth_cap_needs_its_piles_before_it_is_pushed():
+    cap, push = MAT | {"support": "winkler", "base": "smooth"}, {"on": "cap", "force": 500, "force_x": 50}
+    case = case_of({"under": "cap"}, push, foundations=[cap])
+    build_case(case)
+    with pytest.raises(InputError, match="would slide"):
+        build_case(case | {"stages": [{"name": "a", "activate": ["cap", "load"]}, {"name": "b", "activate": ["pile"]}]})
+
+
+def test_the_curve_of_a_pile_pulled_out_follows_its_head(run_case):
+    case = case_of({"support": "layered"}, {"force": -100}, CLAY)
+    case["stages"] = [{"name": "pull", "analysis": "collapse", "activate": ["pile"], "scale": ["load"]}]
+    results = run_case(case)
+    assert results.stage().curves["load"]["settlement"][-1] == pytest.approx(piles(results)["settlement"])

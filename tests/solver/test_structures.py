@@ -253,3 +253,35 @@ def test_symmetry_changes_no_result(what):
         quarters = [(here[:, :2] * [x, y] > -1e-6).all(axis=1) for x in (1, -1) for y in (1, -1)]
         meshed_part, *images = (np.corrcoef(first[q], second[nearest][q])[0, 1] for q in quarters)
         assert min(images) > meshed_part - 0.15 > 0.5, name
+
+
+def test_the_derived_modulus_follows_a_stiffness_that_rises_with_depth():
+    soil = [SOIL | {"E": 2000, "E_gradient": 1500}]
+    case = built("axisymmetric", circle(500, thickness=1, support="winkler"), [{"pressure": 10}], strata=soil)
+    assert outcome(case)[0]["subgrade_modulus"] == pytest.approx(1500 * 0.7 / 1.3 / 0.4 / np.log(10), rel=0.02)
+
+
+def test_the_taller_beam_weighs_where_two_cross():
+    low, tall = {"along": [[-3, 0], [3, 0]], "height": 0.5}, {"along": [[0, -3], [0, 3]], "height": 1.5}
+    grid = {"type": "grid", "beams": [low | {"width": 2}, tall | {"width": 1}], "unit_weight": 24} | SPRINGS
+    case = meshed(built("3d", grid, [{"force": 70}]))
+    weights = [own_weight("3d", build_case(case).foundations[0])[0], outcome(case)[0]["weight"]]
+    assert weights == pytest.approx([24 * (5 * 2 * 0.5 + 6 * 1.5)] * 2, rel=0.01)
+
+
+@pytest.mark.parametrize("support", ["continuum", "layered"])
+def test_the_largest_movements_are_those_of_the_ground_from_rest(support):
+    stages = [{"name": "dig", "excavate": {"pit": 3}}, {"name": "build", "activate": ["base", "load 0"]}]
+    case = in_pit("plane_strain", strip(8), [{"pressure": 5}], stages, support=support, walls="none")
+    with solved(meshed(case)) as results:
+        dig, build = (stage.values for stage in results.stages.values())
+    assert dig["max_heave"] == pytest.approx(-dig["probes"]["0"]["settlement"], rel=1e-3)
+    assert build["max_heave"] == pytest.approx(-build["probes"]["0"]["settlement"], rel=0.01)
+    assert build["max_settlement"] < 0.1 * build["foundations"]["base"]["settlement_since_built"]
+
+
+def test_a_bonded_box_that_would_float_off_its_springs_is_warned_of():
+    stages = [{"name": "build", "excavate": {"pit": 3}, "activate": ["base", "load 0"]}]
+    case = in_pit("plane_strain", strip(8), [{"pressure": 1}], stages, support="winkler", lift_off=False)
+    with solved(meshed(case) | {"water": {"table": 0}}) as results:
+        assert "steady pore water would lift it" in " ".join(results.stage().warnings)
