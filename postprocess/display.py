@@ -75,7 +75,7 @@ def unit_at(case: Case, path: Sequence[str]) -> Unit:
 
 
 def label_of(key: str) -> str:
-    words = key.replace("max_", "largest ").replace("_", " ")
+    words = key.replace("max_", "largest ").replace("min_", "least ").replace("_", " ")
     return FIELDS[key].label if key in FIELDS else words[:1].upper() + words[1:]
 
 

@@ -152,7 +152,7 @@ class SideBySide:
             for axis in range(1 + is_plan) if len(bases) > 1 else ():
                 at = focus_of(self.case, foundation)[1 - axis]
                 where = f" · {'yx'[axis]} = {length_unit(self.case).show(at)}" * is_plan
-                draw = partial(line_figure, self.case, bases, axis, at, f'"{foundation.name}" · Stage "{name}"{where}')
+                draw = partial(line_figure, self.case, bases, axis, at, f'"{foundation.name}" · stage "{name}"{where}')
                 blocks.append(Picture(f"{slug(foundation.name)}-{'xy'[axis]}", "Sagging is drawn downwards.", draw))
         return Section(f'Stage "{name}"', blocks, f"{number:02d}-{slug(name)}")
 

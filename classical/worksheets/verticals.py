@@ -160,7 +160,7 @@ class Verticals:
             for load in forces
             if load.given("at", "force_x", "force_y", "moment_x", "moment_y", "area", "along", "columns")
         ]:
-            cautions.append(f"{quoted(skewed)} is spread evenly over its base, with no moment and no horizontal force.")
+            cautions.append(f"The load of {quoted(skewed)} is spread evenly, with no moment and no horizontal force.")
         if buried := [b.name for b in bases if b.depth > dug_depth(case, site, centroid(case, b)[None])[0] + TOUCH]:
             cautions.append(f"The soil above {quoted(buried)} is ignored, which overstates the settlement.")
         if wide := [base.name for base in bases if sides(base)[0] > case.depth - base.depth]:

@@ -18,6 +18,7 @@ from cimenta.postprocess.figures.patch import Patch, patch_of
 from cimenta.postprocess.figures.scene import Scene, View
 from cimenta.postprocess.figures.style import INK, new_figure
 from cimenta.postprocess.grid import VECTORS
+from cimenta.postprocess.language import say
 
 Limits = tuple[float, float] | None
 
@@ -85,7 +86,8 @@ def panels_figure(scenes: Sequence[Scene], captions: Sequence[str], name: str, v
         draw_field(axes, scene, name, view, patch, scale)
         draw_frame(axes, scene, view, patch, labels=False)
         axes.set_title(caption, pad=2)
-        axes.set(xlabel=axes.get_xlabel() * (i + columns >= len(scenes)), ylabel=axes.get_ylabel() * (i % columns == 0))
+        down = say(axes.get_ylabel(), own=True).replace(", ", ",\n")  # in one line it is taller than a flat panel
+        axes.set(xlabel=axes.get_xlabel() * (i + columns >= len(scenes)), ylabel=down * (i % columns == 0))
     scale.add_bar(figure, panels)
     return figure
 

@@ -108,7 +108,7 @@ def _pictures(case: Case, stage: StageRecord, foundation: Foundation, fully: boo
     base, is_plan, focus = parts["base"], case.model.kind == "3d", focus_of(case, foundation)
 
     def title(what: str) -> str:
-        return f'{what} of "{foundation.name}" · Stage "{stage.name}"'
+        return f'{what} of "{foundation.name}" · stage "{stage.name}"'
 
     def on_line(axis: int) -> Figure:
         where = f" · {'yx'[axis]} = {length_unit(case).show(focus[1 - axis])}" * is_plan
@@ -145,7 +145,7 @@ def field_figure(case: Case, stage: StageRecord, name: str) -> Figure | None:
     """One field on the base or the beams of the first structure that has it; None if none has."""
     for foundation in case.foundations:
         parts, trouble = parts_of(case, stage, foundation), trouble_of(stage)
-        title = f'"{foundation.name}" · Stage "{stage.name}"'
+        title = f'"{foundation.name}" · stage "{stage.name}"'
         if "base" in parts and name in parts["base"].fields:
             if case.model.kind == "3d":
                 return plan_figure(case, foundation, parts["base"], [name], title, trouble)
@@ -163,4 +163,4 @@ def structure_pictures(results: Results, stage: StageRecord) -> Iterator[Picture
             fully = stage.status != "ok" or stage is working[-1]
             if parts_of(results.case, stage, foundation):
                 for picture in _pictures(results.case, stage, foundation, fully):
-                    yield replace(picture, name=f"foundation{index}-{picture.name}")
+                    yield replace(picture, name=f"foundation-{index + 1}-{picture.name}")

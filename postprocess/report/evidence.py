@@ -80,7 +80,7 @@ def ranges(results: Results) -> Section:
     summary = results.summary
     tables: dict[Path, list[list[Cell | str]]] = {}
     for entry in results.about.get("ranges") or []:
-        span = span_of(entry["ends"])
+        span = span_of(results.case, entry["key"], entry["ends"])
         for result, ends in entry["results"].items():
             path = split_path(summary, result)
             unit, base = unit_at(results.case, path), None if _doubt(results, path) else value_at(summary, path)

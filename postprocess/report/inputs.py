@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from cimenta.model.case import Case
+from cimenta.model.inputs import part_of
 from cimenta.model.mesh import Mesh
 from cimenta.model.table import Table
 from cimenta.model.units import TIME
@@ -93,14 +94,17 @@ def inputs(results: Results) -> Section:
     return Section("Inputs", [*blocks, *model_pictures(case, results.mesh)])
 
 
-def span_of(ends: Sequence[float | str]) -> str:
-    """The ends of a range, as they were written."""
-    return Typed(say(" to ", own=True).join(f"{end:g}" if isinstance(end, float) else str(end) for end in ends))
+def span_of(case: Case, key: str, ends: Sequence[float | str]) -> str:
+    """The ends of an input's range as they were written, with the case's unit after a bare number."""
+    dimension = part_of(case, key).dimension if ends else None
+    unit = say(unit_for(case, dimension).name) if dimension else ""
+    return Typed(say(" to ", own=True).join(end if isinstance(end, str) else f"{end:g} {unit}".strip() for end in ends))
 
 
 def assumptions(results: Results) -> Section:
+    case = results.case
     blocks: list[Block] = [Bullets(found)] if (found := results.about.get("assumptions")) else []
-    rows = [[entry.key, span_of(entry.range or ()), entry.reason] for entry in results.case.assumed]
+    rows = [[entry.key, span_of(case, entry.key, entry.range or ()), entry.reason] for entry in case.assumed]
     if rows:
         blocks.append(Grid("Inputs that no source gives", ["Input", "Plausible range", "Reason"], rows))
     return Section("Assumptions and defaults", blocks)

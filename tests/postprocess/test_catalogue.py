@@ -26,7 +26,7 @@ NEVER_SHOWN = {
     *("DejaVu Sans", "Noto Sans CJK JP", "Microsoft YaHei", "Arial Unicode MS", "offset points", "lower left"),
     *("outside lower center", "alarm", "number alarm", "{} strong", r"(lib[\w+-]+\.so[.\d]*): cannot open"),
     *("SymmetricMode", "DualInfeasible", "PrimalInfeasible", "no entry", "from bending", "it was"),
-    *("largest", "Largest {}"),  # an adjective agrees with its noun, so each such phrase is an entry of its own
+    *("largest", "Largest {}", "least"),  # an adjective agrees with its noun, so each phrase is an entry of its own
     *("contact {}", "side {} of {}", "structure {}", "wall {}", "wall interfaces", "neighbour {}"),
     *("springs of {}", "layered ground", "trapped water", "piles {}", "springs {}", "strut {}"),  # names of parts
 }

@@ -77,7 +77,7 @@ def texts_in(path, tag):
     [
         ("Largest settlement [cm]", "Asentamiento máximo [cm]"),
         ('Settlement · stage "clay" after 2 years', 'Asentamiento · etapa "clay" después de 2 años'),
-        ('Base of "a" · Stage "b" · x = 0 m', 'Losa de fondo de "a" · Etapa "b" · x = 0 m'),
+        ('Base of "a" · stage "b" · x = 0 m', 'Losa de fondo de "a" · etapa "b" · x = 0 m'),
         ("Heave at Road to Pit, Depth", "Expansión en Road to Pit, Depth"),
         ("Heave at Settlement", "Expansión en Settlement"),
         ("Settlement at Settlement", "Asentamiento en Settlement"),

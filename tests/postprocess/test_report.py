@@ -46,7 +46,7 @@ def test_prediction_hand_value_and_observation_stand_together(make_results):
     computed = 0.001 * (40 - (2 * 0.3048) ** 2) / 0.0254
     assert f"computed {computed:.3g} in Survey observed 2 in {computed / 2:.2f} After a year" in words
     assert f"Old rule hand method 1 in {computed:.2f}" in words
-    assert f"4000 to 6 MPa 2 in {computed:.3g} in run failed" in words
+    assert f"4000 psf to 6 MPa 2 in {computed:.3g} in run failed" in words
     assert "Out of its range" in words and "E [psf]" in words
     assert re.findall(r'<td class="[^"]*assumed">([^<]*)', text) == ["5000"]
 
