@@ -90,8 +90,13 @@ class PitWater(Component):
         under = pits.in_pit(case, site, pit.name, at_floor - shift) & ~case.is_dug(site, at_floor + shift)
         tops: Mask = np.zeros_like(floor)
         for top in (top for top in _aquifer_tops(case) if top > depth + 1e-4):
-            tops |= faces.at_depth(top) if top == case.depth else faces.tops_at(top)
-        nodes = faces.nodes(tops & under[:, None])
+            level = faces.at_depth(top) if top == case.depth else faces.tops_at(top)
+            found = level & under[:, None]
+            if not found.any():  # down there the cells are wider than the pit
+                below = faces.centers[floor] * [1, 1, 0] + [0, 0, top]
+                found = level & np.isin(np.arange(len(level)), mesh.locate(below, level.any(axis=1))[0])[:, None]
+            tops |= found
+        nodes = faces.nodes(tops)
         cover = flooding + self._weight_below(setting, faces.centers[floor][0], mesh.points[nodes, 2])
         shapes = mesh.cell.linear.values(positions[cells >= 0])
         return _Floor(

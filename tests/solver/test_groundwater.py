@@ -217,3 +217,10 @@ BOUNDS = {"analysis": "bounds", "scale": "gravity"}
 def test_bad_input_is_refused(case, message):
     with pytest.raises(InputError, match=message):
         build_case(case)
+
+
+def test_uplift_is_found_under_a_pit_narrower_than_the_cells_of_the_aquifer():
+    case = trench({"excavate": {"pit": 1}}, soil=CAP, water={"base": "drained", "sides": "closed"}, width=0.5)
+    with solved(case) as results:
+        factor = results.stage().values["excavations"]["pit"]["uplift_factor"]
+    assert factor == pytest.approx(CAP["unit_weight"] / 9.80665)
