@@ -28,6 +28,7 @@ from cimenta.solver.problem import Problem
 from cimenta.solver.unknowns import Constraints, Unknowns
 
 SIZE, NU = 10.0, 0.1  # the half-width or radius, m. The centre of the body lies at x = 0 and at this depth.
+ROWS = 12  # of cells, down the slab or round the quadrant
 TIME_FACTORS = (0.01, 0.05, 0.2, 0.5)
 
 
@@ -39,7 +40,7 @@ def _reach(kind: str, points: Floats) -> Floats:
 def _quarter(kind: str) -> Mesh:
     """A grid of triangles that grow finer towards the drain: square for the slab, polar for the sphere."""
     reach, across = np.meshgrid(
-        SIZE * np.sin(np.linspace(0, np.pi / 2.2, 25)) / np.sin(np.pi / 2.2), np.linspace(0, 1, 13)
+        SIZE * np.sin(np.linspace(0, np.pi / 2.2, 25)) / np.sin(np.pi / 2.2), np.linspace(0, 1, ROWS + 1)
     )
     number = np.arange(reach.size).reshape(reach.shape)
     x, depth = reach, SIZE * across
@@ -51,6 +52,13 @@ def _quarter(kind: str) -> Mesh:
     used, corners = np.unique(triangles, return_inverse=True)
     points = np.column_stack([x.ravel(), np.zeros(x.size), depth.ravel()])[used]
     return Mesh.from_corners(kind, TRIANGLE, points, corners.reshape(-1, 3), np.zeros(len(triangles), int), (0.0, None))
+
+
+def _inward(points: Floats) -> Floats:
+    """The normal, along x and depth, of the flat facet of the sphere on which each point lies."""
+    step = np.pi / 2 / ROWS
+    angle = step * (np.arctan2(points[..., 0], SIZE - points[..., 2]) // step + 0.5)
+    return np.stack([-np.sin(angle), np.cos(angle)], axis=-1)
 
 
 class _Body(Continuum):
@@ -70,8 +78,7 @@ class _Body(Continuum):
         else:
             rim = (self.faces.neighbours < 0) & (_reach(self.mesh.kind, self.faces.centers) > 0.997 * SIZE)
             rim &= (self.faces.centers[..., 0] > 1e-6) & ~self.faces.level
-            inward = self.faces.integrate(rim, lambda at: (np.array([0, 0, SIZE]) - at) / SIZE)
-            forces[self.unknowns] += PRESSURE * inward[:, [0, 2]]
+            forces[self.unknowns] += PRESSURE * self.faces.integrate(rim, _inward)
 
 
 class _RimDrain(PoreWater):
@@ -89,7 +96,7 @@ class _Specimen(Problem):
 
 
 def _compare(name: str, kind: str, exact: Callable[[float, float], float], initial: float) -> Iterator[Check]:
-    keys = loaded({"kind": kind}, [CLAY | {"nu": NU}], probes=[{"depth": SIZE}])
+    keys = loaded({"kind": kind, "half_width": SIZE}, [CLAY | {"nu": NU}], probes=[{"depth": SIZE}])
     case = build_case(in_time(keys, [tv * DAYS for tv in TIME_FACTORS]))
     record = next(run_stages(_Specimen(case, _quarter(kind)), lambda *_: None))
     if record.status != "ok":
