@@ -35,7 +35,7 @@ class Name(Annotation):
             self.update_positions(renderer)
             box = Text.get_window_extent(self, renderer)
             if frame.contains(*box.min) and frame.contains(*box.max) and not box.count_overlaps(taken):
-                self.box, self.arrowprops["relpos"] = box, (right < 0, 0.5)  # type: ignore[index]
+                self.box = box
                 self.arrow_patch.set_visible(tried > 0)  # type: ignore[union-attr]
                 super().draw(renderer)
                 return
