@@ -67,7 +67,7 @@ def _works(case: Case) -> Iterator[str]:
                 continue
             names = site.active | set(stage.scaled_loads)
             loads = [load for load in case.loads if load.on == foundation.name and load.name in names]
-            corners = foundation.corners("3d").clip(-1e5, 1e5)
+            corners = foundation.corners("3d")
             pressures = sum((traction(case, load, corners)[:, 2] for load in loads), np.zeros(len(corners)))
             if pressures.min() < -1e-6 * pressures.max() < 0:
                 yield (

@@ -58,6 +58,8 @@ def domain_of(case: Case) -> Domain:
             if len(values := values[np.isfinite(values)]):
                 center[axis] = float(values.min() + values.max()) / 2
                 reach = max(reach, float(np.ptp(values)) / 2)
+            elif kind == "3d" and case.probes:  # strips have no middle along y
+                center[axis] = float(case.probe_points[0, axis])
         margin = max((8 if kind == "plane_strain" else 5) * case.depth, 2 * reach) if reach else case.depth / 2
         half_width = max(reach + margin, 1.2 * np.abs(case.probe_points[:, :2] - center).max(initial=0.0))
         half_width *= 2**case.doublings

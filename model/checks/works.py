@@ -7,8 +7,9 @@ import shapely
 
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.checks.findings import Finding, placed
-from cimenta.model.domain import domain_of
+from cimenta.model.domain import Domain, domain_of
 from cimenta.model.errors import Problem
+from cimenta.model.foundations import Foundation
 from cimenta.model.loads import Load
 from cimenta.model.shapes import ENDLESS, ONLY_SHAPE, Area
 
@@ -57,6 +58,12 @@ def placement_problems(case: Case) -> Iterator[Problem]:
         reach = np.abs(foundation.corners(kind) - domain.center)
         if meshed and reach[reach < ENDLESS / 2].max() > domain.half_width + TOUCH:
             yield ("foundations", index), f"it reaches {outside}"
+        elif meshed and _touches_one_side(case, domain, foundation):
+            yield (
+                ("foundations", index),
+                "it touches one side of the model, which would let it tilt as symmetry does not; raise half_width, "
+                "and state both halves",
+            )
         if case.strata and foundation.depth > case.depth - 1000 * TOUCH:
             yield ("foundations", index, "depth"), "it is at or below the base of the last stratum; add deeper strata"
     whole = shapely.box(*(domain.high - 2 * domain.half_width), *domain.high)
@@ -74,6 +81,13 @@ def placement_problems(case: Case) -> Iterator[Problem]:
             yield ("probes", index, "depth"), "it is below the base of the last stratum; raise it, or add deeper strata"
     for index, load in enumerate(case.loads):
         yield from placed(("loads", index), _load(case, load))
+
+
+def _touches_one_side(case: Case, domain: Domain, foundation: Foundation) -> bool:
+    """Of two opposite ones. A flexible foundation may, and `own_mesh` checks a user's mesh."""
+    offsets, side = foundation.corners(case.model.kind) - domain.center, domain.half_width - TOUCH
+    uneven = (offsets.max(axis=0) > side) != (offsets.min(axis=0) < -side)
+    return bool(uneven.any()) and foundation.type != "flexible" and not case.terrain
 
 
 def _load(case: Case, load: Load) -> Iterator[Finding]:

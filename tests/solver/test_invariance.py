@@ -5,6 +5,10 @@ import copy
 import numpy as np
 import pytest
 
+from cimenta import InputError, build_case
+from cimenta.model.advice import warnings_of
+from cimenta.model.domain import domain_of
+
 FIELDS = ("settlement", "ux", "stress_zz")
 
 
@@ -135,3 +139,19 @@ def test_the_ground_at_rest_follows_k0_and_the_piezometers(run_case, footing):
     total, water = 2 * 18 + 5 * 15, 10 * (7 - 3)
     assert (probe["settlement"], probe["stress_zz"], probe["pore_pressure"]) == pytest.approx((0, total, water))
     assert probe["effective_stress_xx"] == pytest.approx(0.7 * (total - water))
+
+
+@pytest.mark.parametrize(("x", "y"), [(0, 0), (484_321.4, 2_148_765.2)])
+def test_map_coordinates_change_neither_the_width_nor_the_warnings(footing, x, y):
+    footing.update(model={"kind": "3d"}, probes=[{"name": "centre", "x": x, "y": y}])
+    footing["foundations"][0]["center"] = [x, y]
+    assert domain_of(build_case(footing)).half_width == pytest.approx(42)
+    footing["foundations"][0] |= {"shape": "rectangle", "length": 4}
+    footing["loads"] = [{"name": "weight", "on": "base", "force": 100, "at": [x + 1, y]}]
+    assert any("kern" in warning for warning in warnings_of(build_case(footing)))
+
+
+def test_a_side_does_not_stand_for_the_middle_of_a_rigid_foundation(footing):
+    footing["foundations"][0] |= {"type": "rigid", "center": [28]}
+    with pytest.raises(InputError, match="touches one side"):
+        build_case(footing)
