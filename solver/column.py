@@ -124,4 +124,4 @@ class Column(Component):
         }
 
     def summary(self, setting: Setting, state: State) -> dict[str, Any]:
-        return water_balance(setting, state, 1)
+        return water_balance(setting, state, 1, self.case.depth)

@@ -31,10 +31,10 @@ class WaterMemory:
     volume_lost: float = 0.0
     moved: float = 0.0
 
-    def after(self, loss: Floats, surplus: float, step: Step) -> "WaterMemory":
-        """After a step with this loss, in which the drains took `surplus` besides their carry from the last one."""
-        outflow = surplus + step.carry * self.last_outflow
-        lost, moved = self.volume_lost + float(loss.sum()), self.moved + float(np.abs(loss).sum())
+    def after(self, loss: Floats, surplus: Floats, step: Step) -> "WaterMemory":
+        """After a step with this loss, in which each drain took `surplus` besides its carry from the last one."""
+        outflow, lost = float(surplus.sum()) + step.carry * self.last_outflow, self.volume_lost + float(loss.sum())
+        moved = self.moved + float(np.abs(loss).sum() + 1e-3 * np.abs(surplus).sum())  # steady flow only passes through
         return WaterMemory(loss, outflow, self.expelled + outflow, lost, moved)
 
 
@@ -72,7 +72,7 @@ class Seepage:
         surplus = loss - step.carry * memory.last_loss - step.flow_time * (self._flow @ pressures)
 
         def remembered() -> WaterMemory:
-            return memory.after(loss, float(surplus[self._drained].sum()), step)
+            return memory.after(loss, surplus[self._drained], step)
 
         return Reaction(self._push @ pressures + surplus, lambda _: self._blocks(step.flow_time), remembered)
 
@@ -84,13 +84,14 @@ class Seepage:
         yield Block(storage.rows, storage.columns, -storage.matrices)
 
 
-def water_balance(setting: Setting, state: State, copies: int, more: Sequence[WaterMemory] = ()) -> dict[str, Any]:
+def water_balance(
+    setting: Setting, state: State, copies: int, volume: float, more: Sequence[WaterMemory] = ()
+) -> dict[str, Any]:
     """The water that left through the drains beside the volume that the ground lost, m3 (per metre in plane strain)."""
     if setting.drainage != "flowing" or (memory := state.memory.get(Seepage.name)) is None:
         return {}
     expelled, lost, moved = np.sum([(each.expelled, each.volume_lost, each.moved) for each in (memory, *more)], axis=0)
-    through = abs(memory.expelled) * bool(more)  # in steady flow, as much comes in as goes out
-    error = float(abs(expelled - lost) / max(moved, 1e-3 * through, 1e-12))
+    error = float(abs(expelled - lost) / max(moved, 1e-7 * volume))  # ground at rest moves round-off alone
     return {
         "water_balance": {"expelled": float(copies * expelled), "volume_lost": float(copies * lost), "error": error}
     }

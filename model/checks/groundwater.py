@@ -1,7 +1,10 @@
 """Checks and advice on the groundwater, on flooding and on backfill."""
 
+import math
 from collections.abc import Iterator
+from itertools import permutations
 
+import numpy as np
 import shapely
 
 from cimenta.model import drains, ground
@@ -10,9 +13,11 @@ from cimenta.model.checks.findings import Finding, first_faulty_stage, first_rou
 from cimenta.model.checks.wells import well_problems
 from cimenta.model.domain import domain_of
 from cimenta.model.errors import Problem, nearest
+from cimenta.model.excavations import Excavation
 from cimenta.model.flow import permeability
 from cimenta.model.stages import Site, Stage
 from cimenta.model.strata import Stratum
+from cimenta.model.traces import NEAR
 
 
 def groundwater_problems(case: Case) -> list[Problem]:
@@ -47,7 +52,31 @@ def _is_meshed(case: Case) -> bool:
 
 
 def _stage(case: Case, stage: Stage, before: Site, site: Site) -> list[Finding]:
-    return list(_pits(case, stage, before)) or [*_flow(case, stage, site), *_drawdown(case, stage, site)]
+    if found := list(_pits(case, stage, before)):
+        return found
+    return [*(_spills(case, site) if site.has_flood else ()), *_flow(case, stage, site), *_drawdown(case, stage, site)]
+
+
+def _spills(case: Case, site: Site) -> Iterator[Finding]:
+    """Water cannot stand in one zone above that in a zone open to it, unless a wall parts them."""
+    kind, domain = case.model.kind, domain_of(case)
+    reach = np.array([domain.half_width, domain.half_width if kind == "3d" else 0.5])
+    plan = shapely.box(*(domain.center - reach), *(domain.center + reach))
+
+    def outline(pit: Excavation, depth: float) -> shapely.Geometry:
+        return shapely.Polygon(pit.corners_at(kind, case.floors[pit.name] - depth)).intersection(plan)
+
+    for full, other in permutations(case.excavations, 2):
+        level, floor = site.flooded.get(full.name, math.inf), site.dug.get(other.name, 0.0)
+        if level > min(site.dug.get(full.name, 0.0), floor, site.flooded.get(other.name, math.inf)) - NEAR:
+            continue
+        within = all(outline(full, at).buffer(NEAR).covers(outline(other, at)) for at in (level, floor))
+        walls = shapely.union_all(
+            [wall.outline(kind).buffer(2 * NEAR) for wall in case.walls if wall.name in site.active]
+        )
+        shared = outline(full, level).buffer(NEAR).intersection(outline(other, level))
+        if not (within and floor <= site.dug[full.name]) and (shared - walls).area > 10 * NEAR**2:
+            yield "flood", f'the water in "{full.name}" would run into "{other.name}"; flood both to the same depth'
 
 
 def _drawdown(case: Case, stage: Stage, site: Site) -> Iterator[Finding]:
@@ -115,7 +144,7 @@ def _wells_changed(case: Case, site: Site) -> list[str]:
 
 
 def _cut(case: Case, site: Site) -> list[Stratum]:
-    """The strata that pits open below the water table, unless they are flooded up to it."""
+    """The strata, and the fills, that pits open below the water table, unless they are flooded up to it."""
     assert case.water is not None
     table = case.water.table
     if terrain := case.terrain:
@@ -124,7 +153,12 @@ def _cut(case: Case, site: Site) -> list[Stratum]:
         return [case.strata[index] for index in sorted(set(mesh.stratum[opened]))]
     floor = max((depth for pit, depth in site.dug.items() if site.flooded.get(pit) != table), default=0.0)
     spans = zip(case.strata, case.boundaries, case.boundaries[1:], strict=False)
-    return [soil for soil, top, bottom in spans if floor > table and top <= floor and bottom > table]
+    fills = {fill.stratum for fill in site.fills for pit in fill.pits if fill.after[pit] == site.dug[pit] > table}
+    return [
+        soil
+        for soil, top, bottom in spans
+        if floor > table and ((top <= floor and bottom > table) or soil.name in fills)
+    ]
 
 
 def held_at_face(soil: Stratum, can_seep: bool = True) -> str:
@@ -173,7 +207,8 @@ def groundwater_warnings(case: Case) -> Iterator[str]:
             )
         still = (fails or stage.analysis == "static") and site.steady is None
         held = [s for s in _cut(case, site) if s.drains or (still and s.has_strength and s.su is None)]
-        if held and (stage.excavate or stage.flood or fails):
+        drains_now = stage.analysis == "static" and case.drainage_at_failure(stage) == "undrained"
+        if held and (stage.excavate or stage.flood or stage.backfill or fails or drains_now):
             yield f'Stage "{stage.name}" {held_at_face(held[0], can_seep=not case.terrain)}'
 
 

@@ -63,8 +63,8 @@ class Outlets:
             return [Block(*self._ends, -slopes[:, None, None])]
 
         def remembered() -> OutletMemory:
-            left = surplus[network.held].sum() + step.flow_time * outflow[: network.nodes].sum()
-            return OutletMemory(regime, saturation, memory.account.after(loss, float(left), step), step.flow_time)
+            left = np.append(surplus[network.held], step.flow_time * outflow[: network.nodes])
+            return OutletMemory(regime, saturation, memory.account.after(loss, left, step), step.flow_time)
 
         return Reaction(gathered(self._live, surplus[network.live], len(values)), blocks, remembered)
 

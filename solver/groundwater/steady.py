@@ -25,7 +25,7 @@ class WetGround:
         self._sealed, self.bores = sealed, bores_of(soil.case, soil.geometry)
         self._steady: list[tuple[Site, Flow]] = []
         self.wet, self.cells = lru_cache(maxsize=1)(self._wet), lru_cache(maxsize=1)(self._cells)
-        self.boundary = lru_cache(maxsize=1)(self._boundary)
+        self.boundary, self.placing = lru_cache(maxsize=1)(self._boundary), lru_cache(maxsize=1)(self._placing)
 
     def holding(self, site: Site) -> Mask:
         """The cells that would hold water if none were dug."""
@@ -35,8 +35,27 @@ class WetGround:
 
     def _wet(self, setting: Setting) -> Mask:
         """The cells that hold water. Fill drains while it is being placed."""
-        placed = pits.soils_at(self.case, setting.site, self.mesh.centroids)[1] > len(setting.before.fills)
-        return self.holding(setting.site) & setting.active & ~(placed & (setting.drainage == "undrained"))
+        holding = self.holding(setting.site) & setting.active
+        return np.asarray(holding & ~self.placed(setting) if setting.drainage == "undrained" else holding)
+
+    def placed(self, setting: Setting) -> Mask:
+        """The cells of the stage's own fill that will hold water."""
+        fills = pits.soils_at(self.case, setting.site, self.mesh.centroids)[1]
+        return np.asarray(self.holding(setting.site) & setting.active & (fills > len(setting.before.fills)))
+
+    def first_excess(self, setting: Setting) -> Floats:
+        """As (cell, corner): the excess that gives the stage's own fill the pressure of its pit's water."""
+        mesh, excess, cells = self.mesh, np.zeros(self.mesh.corners.shape), np.flatnonzero(self.placed(setting))
+        site, nodes = Site(dug=setting.before.dug, flooded=setting.site.flooded), mesh.corners[cells]
+        heights = mesh.points[nodes, 2] - pits.water_levels(self.case, site, mesh.centroids[cells])[:, None]
+        steady = np.maximum(self.steady_pressure(setting)[nodes], 0.0)
+        excess[cells] = ground.water_weight(self.case) * np.maximum(heights, 0.0) - steady
+        return excess
+
+    def _placing(self, setting: Setting) -> Floats:
+        """The excess, as (cell, corner), that fill keeps while it drains."""
+        drains_now = setting.drainage == "undrained" and setting.site.fills != setting.before.fills
+        return self.first_excess(setting) if drains_now else np.zeros(self.mesh.corners.shape)
 
     def _cells(self, setting: Setting) -> WetCells:
         cells = np.flatnonzero(self.wet(setting))

@@ -84,6 +84,13 @@ class PoreWater(Component):
     def constrain(self, setting: Setting, constraints: Constraints) -> None:
         constraints.fix(self.unknown_of[self.outlets(setting)[0]])
 
+    def place(self, setting: Setting, state: State, values: Floats) -> None:
+        """Flow in new fill starts from the pressure of its pit's water."""
+        if setting.drainage == "flowing" and setting.site.fills != setting.before.fills:
+            corners, placed = self.mesh.corners, self.ground.placed(setting)
+            new = placed[:, None] & ~np.isin(corners, corners[self.ground.wet(setting) & ~placed])
+            values[self.unknown_of[corners[new]]] = self.ground.first_excess(setting)[new]
+
     def impose(self, setting: Setting, start: Floats, share: float, values: Floats) -> None:
         drained, opened = self.outlets(setting)
         values[self.unknown_of[drained]] = -self.ground.seepage(setting.site)[drained]
@@ -94,10 +101,11 @@ class PoreWater(Component):
 
     def add_weight(self, setting: Setting, forces: Floats) -> None:
         """A fall of the steady pressure loads the skeleton."""
-        if any(setting.site.drawdown.values()) or setting.site.steady:
+        if any(setting.site.drawdown.values()) or setting.site.steady or self.ground.placing(setting).any():
             geometry, cells = self.soil.geometry, np.flatnonzero(setting.active)
             change = drains.pressure_change(self.case, setting.site.drawdown, geometry.coordinate(2)[cells])
-            change += self.ground.seepage(setting.site)[self.mesh.corners[cells]] @ geometry.linear_values.T
+            corners = self.ground.seepage(setting.site)[self.mesh.corners] + self.ground.placing(setting)
+            change += corners[cells] @ geometry.linear_values.T
             forces -= gathered(self.soil.cell_unknowns[cells], geometry.pressure_forces(cells, change), len(forces))
 
     def parts(self, setting: Setting) -> list[Part]:
@@ -120,11 +128,12 @@ class PoreWater(Component):
 
     def _at_corners(self, setting: Setting, state: State, cells: Indices) -> Floats:
         excess = state.values[self.unknown_of[self.mesh.corners[cells]]]
-        return np.where(self.ground.wet(setting)[cells, None], excess, 0.0)
+        return np.where(self.ground.wet(setting)[cells, None], excess, self.ground.placing(setting)[cells])
 
     def fields(self, setting: Setting, state: State) -> dict[str, Floats]:
         """Where wet and dry cells of a stratum meet, at the water table, the excess is that of the wet side."""
-        cells, nodes = np.flatnonzero(self.ground.wet(setting)), self.soil.split[1]
+        cells = np.flatnonzero(self.ground.wet(setting) | self.ground.placing(setting).any(axis=1))
+        nodes = self.soil.split[1]
         excess = np.nan_to_num(self.soil.at_points(cells, self._at_corners(setting, state, cells)))
         whole = (self.ground.profile(state.drawdown) + state.seepage)[nodes] + excess
         if drains.has_seepage(self.case):
@@ -138,4 +147,4 @@ class PoreWater(Component):
 
     def summary(self, setting: Setting, state: State) -> dict[str, Any]:
         more = [state.memory[Outlets.name].account] if Outlets.name in state.memory else []
-        return water_balance(setting, state, self.mesh.copies, more)
+        return water_balance(setting, state, self.mesh.copies, self.soil.geometry.weights.sum(), more)

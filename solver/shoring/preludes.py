@@ -59,8 +59,8 @@ def jacked(task: Task) -> Task:
     if not (struts := {strut.name for strut in case.struts if strut.preload} & new):
         return task
     site = replace(task.before, active=task.before.active | struts | {wall.name for wall in case.walls} & new)
-    is_drained = stage.analysis in ("static", "seepage")
-    if stage.is_side_branch:
+    is_drained = stage.analysis == "static"
+    if stage.is_side_branch or stage.analysis == "seepage":  # draining before the new flow would bring back the old
         is_drained = case.drainage_at_failure(stage) == "drained"
     jacking = replace(task, site=site, stage=Stage(name=stage.name, analysis="static" if is_drained else "undrained"))
     outcome = jacking.make_changes("drained" if is_drained else "undrained")[1]

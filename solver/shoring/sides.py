@@ -59,13 +59,12 @@ class Sides:
 
     def _pore_water(self, setting: Setting, rows: Mask) -> PoreReader:
         corners = self.sheet.nodes[rows][:, : self.sheet.corners]
-        steady = self.water.ground.steady_pressure(setting)[corners] @ self.sheet.linear_values.T
+        cells = self.sheet.cells[rows]
+        places = np.argmax(self.soil.mesh.corners[cells][:, None] == corners[..., None], axis=2)
+        placing = self.water.ground.placing(setting)[cells[:, None], places]
+        steady = (self.water.ground.steady_pressure(setting)[corners] + placing) @ self.sheet.linear_values.T
         unknowns = self.water.unknown_of[corners]
-        holds = (
-            (unknowns >= 0)
-            & self.water.ground.wet(setting)[self.sheet.cells[rows], None]
-            & (setting.drainage != "drained")
-        )
+        holds = (unknowns >= 0) & self.water.ground.wet(setting)[cells, None] & (setting.drainage != "drained")
         return PoreReader(steady, np.where(holds, unknowns, self.soil.unknowns[corners, 0]), holds)
 
     def press(self, rows: Mask, pressures: Floats, unknowns: Indices, forces: Floats) -> None:

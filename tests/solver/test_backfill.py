@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from cimenta.benchmarks.verification.checks import solved
+from cimenta.model.advice import warnings_of
 from cimenta.model.errors import InputError
 from cimenta.model.reading import build_case
 
@@ -88,3 +89,48 @@ def test_a_berm_is_what_a_sloping_zone_leaves():
 def test_bad_backfill_is_refused(stage, message):
     with pytest.raises(InputError, match=message):
         build_case(site(DIG, stage))
+
+
+@pytest.mark.parametrize("zone", [{"width": 2}, {"width": 4, "center": [6]}])
+def test_water_cannot_stand_beside_a_dry_zone(zone):
+    case = site({"excavate": {"pit": 2, "zone": 4}, "flood": {"pit": 1}}, width=8, water={"table": 1})
+    case["excavations"].append({"name": "zone", "shape": "strip", **zone})
+    with pytest.raises(InputError, match='"pit" would run into "zone"'):
+        build_case(case)
+    build_case(case | {"stages": [case["stages"][0] | {"flood": {"pit": 1, "zone": 1}}]})
+    build_case(case | {"stages": [case["stages"][0] | {"flood": {"zone": 2}}]})
+    if "center" in zone:
+        case["stages"][0]["activate"] = ["wall"]
+        build_case(case | {"walls": [{"name": "wall", "x": 4, "bottom": 7, "thickness": 0.5, "E": 2e7}]})
+
+
+def test_steady_flow_keeps_its_water_balance():
+    wait = {"analysis": "consolidation", "duration": 1e4}
+    case = site(DIG | {"flood": {"pit": 1}} | wait, wait, width=8, water={"table": 2})
+    case["strata"][0] = CLAY | {"k": 1}
+    case["model"] |= {"refinement": 0.5, "time_refinement": 0.25}
+    with solved(case) as results:
+        assert results.stage().values["water_balance"]["error"] < 1e-3
+
+
+SAND = {"model": "mohr_coulomb", "c": 1, "phi": 35, "psi": 35, "nu": 0.3, "k0": 0.5}
+
+
+@pytest.mark.parametrize("level", [4, 3])
+def test_fill_below_the_table_has_the_water_of_its_pit(level):
+    quickly = {"analysis": "undrained"}
+    fill = {"backfill": {"pit": 2}, "fill": "gravel"}
+    case = site(DIG | quickly | {"flood": {"pit": level}}, fill | quickly, soil=SAND, water={"table": 0})
+    case["model"] |= {"half_width": 0.2, "refinement": 6}
+    case["probes"][1]["depth"] = 3.25
+    with solved(case) as results:
+        probe = results.stage().values["probes"]["fill"]
+    assert probe["pore_pressure"] == pytest.approx(9.80665 * max(3.25 - level, 0), abs=1e-6)
+    assert probe["stress_zz"] == pytest.approx(1.25 * 22, rel=0.02)
+
+
+@pytest.mark.parametrize("stage", [{}, {"backfill": {"pit": 2}, "fill": "gravel"}])
+def test_a_static_stage_that_brings_the_water_back_to_a_face_is_warned_of(stage):
+    case = site(DIG | {"analysis": "undrained"}, stage, soil=SAND, water={"table": 0})
+    case["strata"][0] = CLAY | ({} if stage else SAND)
+    assert any(text.startswith('Stage "1" opens') for text in warnings_of(build_case(case)))

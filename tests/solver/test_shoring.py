@@ -194,3 +194,15 @@ def test_the_report_tells_of_walls_and_neighbours(solve, monkeypatch):
     assert "could not be" not in page
     names = {file.stem for file in (results.path.parent / "figures").iterdir()}
     assert {"trough-1", "floor-heave", "wall-1-1", "wall-1-2-pressure", "struts"} <= names
+
+
+def test_the_reaction_counts_a_wall_that_stands_on_the_base(solve):
+    balance = solve(FIRST, walls=[{**WALL, **STRIP, "bottom": 14}]).stage().values["equilibrium"]
+    assert (balance["applied"], balance["reaction"]) == pytest.approx([-8 * 1.5 * 18] * 2)
+
+
+def test_a_preload_in_a_seepage_stage_does_not_bring_back_the_water_at_rest(solve):
+    wait = {"analysis": "consolidation", "duration": 100}
+    tables = {"strata": [SAND | {"k": 1}], "water": {"table": 1}, "struts": [PROP | {"preload": 100}]}
+    model = {"refinement": 0.25, "time_refinement": 0.125}
+    assert force(solve(FIRST | wait, SECOND | {"analysis": "seepage"}, model=model, **tables)) > 100
