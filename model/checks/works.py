@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from cimenta.model import ground
 from cimenta.model.case import TOUCH, Case
 from cimenta.model.checks.findings import Finding, placed
 from cimenta.model.domain import Domain, domain_of
@@ -12,6 +13,7 @@ from cimenta.model.errors import Problem
 from cimenta.model.foundations import Foundation
 from cimenta.model.loads import Load
 from cimenta.model.shapes import ENDLESS, ONLY_SHAPE, Area
+from cimenta.model.units import LENGTH
 
 _NO_AXES = {"column": "xy", "plane_strain": "y", "axisymmetric": "xy", "3d": ""}
 
@@ -81,6 +83,20 @@ def placement_problems(case: Case) -> Iterator[Problem]:
             yield ("probes", index, "depth"), "it is below the base of the last stratum; raise it, or add deeper strata"
     for index, load in enumerate(case.loads):
         yield from placed(("loads", index), _load(case, load))
+    if meshed and not case.terrain:
+        yield from _near_levels(case)
+
+
+def _near_levels(case: Case) -> Iterator[Problem]:
+    """A base within a hair of another level has two layers of faces, or none. Rounded units lead to that."""
+    levels = [*ground.breaks(case), *(each.depth for each in (*case.foundations, *case.neighbours))]
+    levels += [each.bottom for each in (*case.walls, *case.cracks)]
+    levels += [depth for s in case.stages for pits in (s.excavate, s.backfill, s.flood) for depth in pits.values()]
+    for table in ("foundations", "neighbours"):
+        for index, area in enumerate(getattr(case, table)):
+            if near := [level for level in levels if 5 * TOUCH < abs(level - area.depth) < 200 * TOUCH]:
+                own, other = (f"{depth / LENGTH.size(case.units):.9g}" for depth in (area.depth, near[0]))
+                yield (table, index, "depth"), f"{own} all but coincides with another level, {other}; make them equal"
 
 
 def _touches_one_side(case: Case, domain: Domain, foundation: Foundation) -> bool:

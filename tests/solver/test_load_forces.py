@@ -2,7 +2,7 @@
 
 import pytest
 
-from cimenta import CimentaError
+from cimenta import CimentaError, InputError, build_case
 from cimenta.solver import footings
 
 
@@ -30,3 +30,9 @@ def test_twins_strips_and_loads_round_a_pit_are_whole(run_case, footing, kind, l
     footing["stages"] = [{"name": "all", "activate": names, "excavate": {"pit": 1}}]
     applied = run_case(footing).stage().values["equilibrium"]["applied"]
     assert applied == pytest.approx(length * (2 * 2 * 50 + 18 * 10 - 2 * 18))
+
+
+def test_a_base_a_hair_from_another_level_is_refused(footing):
+    footing["foundations"][0]["depth"] = "6.5617 ft"
+    with pytest.raises(InputError, match=r"2\.00000616 all but coincides with another level, 2;"):
+        build_case(footing)
