@@ -145,6 +145,9 @@ def structure_warnings(case: Case) -> Iterator[str]:
                     yield f'"{soil.name}" stiffens with stress; its stiffness at rest at mid-depth is used.'
         if foundation.support == "continuum" and foundation.bearing_pressure:
             yield f'The bearing_pressure of "{name}" is not used on the continuum, where the strata yield instead.'
+    drags = case.piles and any(load.on is None for load in case.loads)
+    if case.ground_model == "springs" and (drags or any(stage.drawdown for stage in case.stages)):
+        yield 'Springs do not subside, nor drag piles down; for that, set support = "layered" or "continuum".'
     if case.ground_model == "springs" and (structures := structures_of(case)):
         if case.excavations or any(load.on is None for load in case.loads):
             yield "Springs do not feel excavations or loads on the ground; they carry the gross load of the structure."

@@ -1,12 +1,14 @@
 """A structure on Winkler's springs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from cimenta.classical.subgrade import subgrade_modulus
 from cimenta.model import ground
 from cimenta.model.arrays import Floats
+from cimenta.model.checks.stability import is_piled
+from cimenta.model.loads import Load
 from cimenta.solver.parts import Component, Lasting, Part, Setting, State
 from cimenta.solver.structures.bed import base_joint, bearing_of, steady_water
 from cimenta.solver.structures.body import Body
@@ -24,8 +26,8 @@ class Springs(Component):
         foundation, self._joint = body.foundation, base_joint(body)
         self._is_winkler = foundation.support == "winkler"
         self.modulus = (self._is_winkler and foundation.subgrade_modulus) or subgrade_modulus(self.case, foundation)
-        sideways = any(load.pushes_sideways for load in self.case.loads if load.on == foundation.name)
-        self._only_bends = foundation.type != "box" and not sideways and not self.case.piles
+        self._is_pushed = any(load.pushes_sideways for load in self.case.loads if load.on == foundation.name)
+        self._only_bends = foundation.type != "box" and not self._is_pushed and not self.case.piles
 
     def parts(self, setting: Setting) -> Iterator[Part]:
         foundation, is_winkler = self.foundation, self._is_winkler
@@ -53,17 +55,37 @@ class Springs(Component):
             constraints.fix(self.body.base.unknowns[:, [0, 1, 5] if self.body.kind == "3d" else [0]])
 
     def add_weight(self, setting: Setting, forces: Floats) -> None:
+        def pressure(depths: Floats, at_rest: Floats) -> Floats:
+            water = steady_water(self.case, setting.site, depths.ravel()).reshape(depths.shape)
+            return at_rest * (ground.overburden(self.case, depths) - water) + water
+
+        self._press_walls(setting, pressure, forces)
+
+    def add_load(self, setting: Setting, load: Load, forces: Floats) -> None:
+        """The layered ground feels a load on its surface, and passes k0 times that to the walls."""
+        if load.on is None and not self._is_winkler:
+            self._press_walls(setting, lambda depths, at_rest: at_rest * (load.pressure or 0.0) * (depths > 0), forces)
+
+    def _press_walls(self, setting: Setting, pressure: Callable[[Floats, Floats], Floats], forces: Floats) -> None:
+        """`pressure` is that on the outer walls of a box, from the depths and the k0 there."""
         case, walls = self.case, self.body.walls
         if walls and case.strata and self.foundation.sides != "none" and self.foundation.name in setting.site.active:
             depths = np.maximum(walls.shells.positions[..., 2], 0.0)
             at_rest = np.array([stratum.at_rest for stratum in case.strata])[ground.stratum_at(case, depths)]
-            water = steady_water(case, setting.site, depths.ravel()).reshape(depths.shape)
-            pressure = (at_rest * (ground.overburden(case, depths) - water) + water) * walls.is_outer[:, None]
-            walls.shells.add_traction(-pressure[..., None] * walls.shells.frames[:, None, 2], forces)
+            outer = pressure(depths, at_rest) * walls.is_outer[:, None]
+            walls.shells.add_traction(-outer[..., None] * walls.shells.frames[:, None, 2], forces)
 
     def warnings(self, setting: Setting, state: State) -> Iterator[str]:
         body, foundation = self.body, self.foundation
-        if foundation.name in setting.site.active and body.feels_water and not foundation.lift_off:
+        if foundation.name not in setting.site.active:
+            return
+        shares_push = self._is_pushed and foundation.base == "rough" and is_piled(self.case, setting.site, foundation)
+        if shares_push and body.bearing(state).share < 0.95:
+            yield Lasting(
+                f'The horizontal springs of "{foundation.name}" also act where it has lifted off, so its piles take '
+                'too little shear; set base = "smooth".'
+            )
+        if body.feels_water and not foundation.lift_off:
             uplift = float(steady_water(self.case, setting.site, [foundation.depth])[0] * self._joint.areas.sum())
             if uplift > 0 and body.bearing(state).force < 0.999 * uplift:
                 yield Lasting(

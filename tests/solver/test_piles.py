@@ -231,7 +231,8 @@ def test_the_report_draws_the_piles_and_their_share(tmp_path):
 
 def test_a_cap_that_hangs_on_its_piles_touches_nowhere(run_case):
     group, cap = {"under": "cap", "grid": {"count": [2, 2], "spacing": [4, 4]}}, MAT | {"support": "winkler"}
-    results = run_case(case_of(group, {"on": "cap", "force": -500}, foundations=[cap]))
+    results = run_case(case_of(group, {"on": "cap", "force": -500, "force_x": 50}, foundations=[cap]))
+    assert "too little shear" in " ".join(results.stage().warnings)
     assert results.stage().values["foundations"]["cap"]["contact_share"] == 0
 
 
@@ -248,3 +249,8 @@ def test_the_curve_of_a_pile_pulled_out_follows_its_head(run_case):
     case["stages"] = [{"name": "pull", "analysis": "collapse", "activate": ["pile"], "scale": ["load"]}]
     results = run_case(case)
     assert results.stage().curves["load"]["settlement"][-1] == pytest.approx(piles(results)["settlement"])
+
+
+def test_fixed_springs_under_a_fill_warn_that_they_feel_no_drag(run_case):
+    results = run_case(case_of({"support": "winkler"}, loads=[{"name": "fill", "pressure": 40}]))
+    assert "nor drag piles down" in " ".join(results.summary["warnings"])

@@ -285,3 +285,12 @@ def test_a_bonded_box_that_would_float_off_its_springs_is_warned_of():
     case = in_pit("plane_strain", strip(8), [{"pressure": 1}], stages, support="winkler", lift_off=False)
     with solved(meshed(case) | {"water": {"table": 0}}) as results:
         assert "steady pore water would lift it" in " ".join(results.stage().warnings)
+
+
+def test_a_load_on_the_layered_ground_presses_the_walls_of_a_box():
+    stages = [{"name": "build", "excavate": {"pit": 3}, "activate": ["base"]}, {"name": "fill", "activate": ["fill"]}]
+    case = in_pit("plane_strain", strip(8), [], stages, support="layered", base="smooth")
+    del case["foundations"][0]["top_thickness"]
+    with solved(meshed(case) | {"loads": [{"name": "fill", "pressure": 40}]}) as results:
+        before, after = (stage.values["foundations"]["base"]["max_wall_moment"] for stage in results.stages.values())
+    assert after - before == pytest.approx(0.6 * 40 * 3**2 / 2, rel=0.01)
