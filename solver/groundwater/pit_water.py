@@ -94,7 +94,8 @@ class PitWater(Component):
             found = level & under[:, None]
             if not found.any():  # down there the cells are wider than the pit
                 below = faces.centers[floor] * [1, 1, 0] + [0, 0, top]
-                found = level & np.isin(np.arange(len(level)), mesh.locate(below, level.any(axis=1))[0])[:, None]
+                cells = mesh.locate(below, np.asarray(level.any(axis=1)))[0]
+                found = level & np.isin(np.arange(len(level)), cells)[:, None]
             tops |= found
         nodes = faces.nodes(tops)
         cover = flooding + self._weight_below(setting, faces.centers[floor][0], mesh.points[nodes, 2])
