@@ -94,8 +94,8 @@ class PitWater(Component):
             found = level & under[:, None]
             if not found.any():  # down there the cells are wider than the pit
                 below = faces.centers[floor] * [1, 1, 0] + [0, 0, top]
-                cells = mesh.locate(below, np.asarray(level.any(axis=1)))[0]
-                found = level & np.isin(np.arange(len(level)), cells)[:, None]
+                holders = mesh.locate(below, np.asarray(level.any(axis=1)))[0]
+                found = level & np.isin(np.arange(len(level)), holders)[:, None]
             tops |= found
         nodes = faces.nodes(tops)
         cover = flooding + self._weight_below(setting, faces.centers[floor][0], mesh.points[nodes, 2])
