@@ -81,7 +81,9 @@ class Structures(Component):
 
     def warnings(self, setting: Setting, state: State) -> Iterator[str]:
         for name, body in self._standing(setting).items():
-            bearing = body.bearing(state)
+            bearing, size = body.bearing(state), np.ptp(body.base.points, axis=0).max()
+            if np.abs(state.values[body.base.moves[:, :-1]]).max() > 0.1 * size:
+                yield f'"{name}" slides or spins by over a tenth of its size, so next to nothing holds it sideways.'
             if bearing.share < 0.95:
                 yield f'{1 - bearing.share:.0%} of the base of "{name}" has lifted off.'
             if not body.foundation.lift_off and bearing.pressure.min() < -0.05 * max(bearing.pressure.max(), 1e-3):

@@ -254,3 +254,11 @@ def test_the_curve_of_a_pile_pulled_out_follows_its_head(run_case):
 def test_fixed_springs_under_a_fill_warn_that_they_feel_no_drag(run_case):
     results = run_case(case_of({"support": "winkler"}, loads=[{"name": "fill", "pressure": 40}]))
     assert "nor drag piles down" in " ".join(results.summary["warnings"])
+
+
+@pytest.mark.parametrize(("y", "warned"), [(0, False), (2, True)])
+def test_a_smooth_cap_that_spins_on_its_one_pile_is_pointed_out(run_case, y, warned):
+    cap = MAT | {"support": "winkler", "subgrade_modulus": 5000, "base": "smooth", "lift_off": False}
+    load = {"on": "cap", "force": 300, "force_x": 50, "at": [0, y]}
+    results = run_case(case_of({"under": "cap"}, load, foundations=[cap]))
+    assert any("spins" in text for text in results.summary["warnings"]) == warned
