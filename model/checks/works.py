@@ -89,7 +89,7 @@ def placement_problems(case: Case) -> Iterator[Problem]:
 
 def _near_levels(case: Case) -> Iterator[Problem]:
     """A base within a hair of another level has two layers of faces, or none. Rounded units lead to that."""
-    levels = [*ground.breaks(case), *(each.depth for each in (*case.foundations, *case.neighbours))]
+    levels = [*ground.breaks(case), *(f.depth for f in case.foundations), *(n.depth for n in case.neighbours)]
     levels += [each.bottom for each in (*case.walls, *case.cracks)]
     levels += [depth for s in case.stages for pits in (s.excavate, s.backfill, s.flood) for depth in pits.values()]
     for table in ("foundations", "neighbours"):
