@@ -34,10 +34,14 @@ class Assembler:
         reach = sparse.csr_array(spread != 0)
         rows, columns = (sparse.vstack([_incidence(pair[side], reach) for pair in couplings]) for side in (0, 1))
         owners, members = rows.T.tocsr(), sparse.csr_array(columns)
-        tables = [each.astype(np.int32) for each in (owners.indptr, owners.indices, members.indptr, members.indices)]
-        sizes, indices, twins = zip(*in_parallel(_pattern, spread.shape[1], *tables, grain=5000), strict=True)
-        self._indptr, self._indices = np.cumsum(np.concatenate([[0], *sizes])).astype(np.int32), np.concatenate(indices)
-        self._twins = np.concatenate(twins)
+        tables = tuple(
+            each.astype(np.int32) for each in (owners.indptr, owners.indices, members.indptr, members.indices)
+        )
+        size = spread.shape[1]
+        lengths, self._twins = np.zeros(size + 1, np.int32), np.arange(size, dtype=np.int32)
+        in_parallel(_measure, size, tables, lengths[1:], self._twins, grain=5000)
+        self._indptr, self._indices = np.cumsum(lengths, dtype=np.int32), np.empty(lengths.sum(), np.int32)
+        in_parallel(_list, size, tables, self._twins, self._indptr, self._indices, grain=5000)
 
     def matrix(self, blocks: Iterable[Block]) -> sparse.csr_array:
         data, size = np.zeros(len(self._indices)), len(self._indptr) - 1
@@ -55,32 +59,44 @@ def _incidence(unknowns: Indices, reach: sparse.csr_array) -> sparse.csr_array:
     return sparse.csr_array(table, shape=(count, reach.shape[0])) @ reach
 
 
+@inlined
+def _columns_of(row: int, tables: Any, seen: Indices, out: Indices) -> int:
+    """List the columns of a row's elements, each once, and give their number."""
+    begins, elements, firsts, unknowns = tables
+    count = 0
+    for element in elements[begins[row] : begins[row + 1]]:
+        for column in unknowns[firsts[element] : firsts[element + 1]]:
+            if seen[column] != row:
+                seen[column], out[count] = row, column
+                count += 1
+    return count
+
+
 @compiled
-def _pattern(
-    start: int, stop: int, begins: Indices, elements: Indices, firsts: Indices, unknowns: Indices
-) -> tuple[Indices, Indices, Indices]:
-    """The length, the sorted columns and the first twin of some rows, from their elements and the columns of those."""
-    twins = np.arange(start, stop).astype(np.int32)
-    sizes, seen = np.zeros(stop - start, np.int64), np.full(len(begins), -1, np.int32)
-    columns, end = np.empty(100 * len(sizes) + len(begins), np.int32), 0
+def _measure(start: int, stop: int, tables: Any, lengths: Indices, twins: Indices) -> None:
+    """The length of each row, and its first twin: the rows of a node have the same elements and columns."""
+    begins, elements = tables[:2]
+    seen, spare = np.full(len(twins), -1, np.int32), np.empty(len(twins), np.int32)
     for row in range(start, stop):
-        if end + len(begins) > len(columns):
-            columns = np.concatenate((columns, np.empty(len(columns) // 2 + len(begins), np.int32)))
-        own, first = elements[begins[row] : begins[row + 1]], end
-        if row > start and np.array_equal(own, elements[begins[row - 1] : begins[row]]):  # the same node
-            twins[row - start] = twins[row - start - 1]
-            for k in range(first - sizes[row - start - 1], first):
-                columns[end] = columns[k]
-                end += 1
+        own = elements[begins[row] : begins[row + 1]]
+        if row > start and np.array_equal(own, elements[begins[row - 1] : begins[row]]):
+            lengths[row], twins[row] = lengths[row - 1], twins[row - 1]
         else:
-            for element in own:
-                for column in unknowns[firsts[element] : firsts[element + 1]]:
-                    if seen[column] != row:
-                        seen[column], columns[end] = row, column
-                        end += 1
-            columns[first:end].sort()
-        sizes[row - start] = end - first
-    return sizes, columns[:end], twins
+            lengths[row] = _columns_of(row, tables, seen, spare)
+
+
+@compiled
+def _list(start: int, stop: int, tables: Any, twins: Indices, indptr: Indices, indices: Indices) -> None:
+    """The sorted columns of each row."""
+    seen = np.full(len(twins), -1, np.int32)
+    for row in range(start, stop):
+        columns = indices[indptr[row] : indptr[row + 1]]
+        if start <= twins[row] < row:
+            for k in range(len(columns)):
+                columns[k] = indices[indptr[twins[row]] + k]
+        else:
+            _columns_of(row, tables, seen, columns)
+            columns.sort()
 
 
 @compiled
@@ -89,7 +105,7 @@ def _scatter(
 ) -> None:
     """Each thread owns interleaved bands of rows, so that no two write to one entry.
 
-    The rows of a node have the same columns, so an element's places in them are looked up once, for the first `twin`.
+    An element's places in the rows of a node are looked up once, for their first twin.
     """
     begins, leaders, factors = spread
     indptr, indices, twins = pattern

@@ -33,7 +33,7 @@ def call_every_kernel() -> None:
     """On one element and one point, with arguments of the types that the analyses pass."""
     cells, tensors, zero = np.arange(1), np.zeros((1, 6)), np.zeros(1)
     geometry = Geometry(Mesh.from_corners("plane_strain", TRIANGLE, np.diag([1.0, 0, 1]), np.array([[1, 0, 2]]), cells))
-    geometry.forces(cells, geometry.strains(cells, np.zeros((1, 12))))
+    geometry.forces(cells, geometry.strains(cells, np.ones((1, 12))))
     geometry.stiffness(cells, np.eye(6)[None])
 
     unknowns, identity = np.arange(3)[None], sparse.eye_array(3, format="csr")

@@ -77,6 +77,8 @@ class Geometry:
     def strains(self, cells: Indices, moves: Floats) -> Floats:
         """Strains as (cell × point, 6), from the displacements of each cell's unknowns."""
         out = np.zeros((len(cells), len(self.reference), 6))
+        if not moves.any():  # as at the start of every stage
+            return out.reshape(-1, 6)
         in_parallel(
             kernels.strains, len(cells), cells, self._shape, moves.reshape(len(cells), -1, self.values.shape[1]), out
         )

@@ -41,10 +41,10 @@ class Sweeps:
         pivots = np.tile(np.eye(3), (self.count, 1, 1))
         in_parallel(_fill, self.count, source, self._lower, pivots, grain=_GRAIN)
         self.weights = 1 / np.einsum("bii->bi", pivots).ravel()
-        border = matrix[between].tocoo()
-        rows, columns = slots[between][border.row], slots[border.col]
-        crosses = shares[rows // 3] != shares[columns // 3]
-        outer = sparse.csr_array((border.data[crosses], (rows[crosses], columns[crosses])), shape=(3 * self.count,) * 2)
+        border, share_of = matrix[between].tocoo(), shares[slots // 3].astype(np.int32)
+        crosses = np.flatnonzero(share_of[between][border.row] != share_of[border.col])
+        places = (slots[between][border.row[crosses]], slots[border.col[crosses]])
+        outer = sparse.csr_array((border.data[crosses], places), shape=(3 * self.count,) * 2)
         raised = abs(outer).sum(axis=1) / 2
         self._outer = (outer - sparse.diags_array(raised)).tocsr()
         self._inverses = np.linalg.inv(pivots + raised.reshape(-1, 3, 1) * np.eye(3)).reshape(-1, 9)

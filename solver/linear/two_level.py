@@ -40,17 +40,18 @@ class TwoLevel:
         self._slotted = sparse.eye_array(3 * self._sweeps.count, format="csr")[slots].T.tocsr()
         self._up = self._slotted @ up
         self._down = self._up.T.tocsr()
+        self._coarse_matrix = product(up.T.tocsr(), matrix, up).T.tocsr()  # symmetric; turning it sorts its indices
         self._whole: LinearSolver | None = None
-        try:
-            self._factorise_coarse(rough=True)
-        except SingularMatrixError:
-            self._factorise_coarse(rough=False)
+        self._factorise_coarse(rough=True)
 
     def _factorise_coarse(self, rough: bool) -> None:
-        up = self._space.interpolation
-        coarse = product(up.T.tocsr(), self._matrix, up).T.tocsr()  # symmetric, and turning it about sorts its indices
-        self._coarse, self._is_rough = self._direct(coarse.shape[0], rough), rough
-        self._coarse.factorise(coarse)
+        self._coarse, self._is_rough = self._direct(self._coarse_matrix.shape[0], rough), rough
+        try:
+            self._coarse.factorise(self._coarse_matrix)
+        except SingularMatrixError:
+            if not rough:
+                raise
+            self._factorise_coarse(rough=False)
 
     def solve(self, forces: Floats) -> Floats:
         while self._whole is None:
