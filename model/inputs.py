@@ -8,7 +8,17 @@ from cimenta.model.case import Case
 from cimenta.model.errors import nearest
 from cimenta.model.table import Table
 
-_NOT_INPUTS = ("format", "title", "notes", "units", "name", "assumed", "references", "measurements")
+_NOT_INPUTS = (
+    "format",
+    "title",
+    "notes",
+    "units",
+    "name",
+    "assumed",
+    "references",
+    "measurements",
+    *Case.hidden_keys(),
+)
 
 
 @dataclass(frozen=True)

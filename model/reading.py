@@ -37,13 +37,19 @@ def build_case(
     folder: str | PathLike[str] = ".",
     name: str = "case",
     read_mesh: MeshReader | None = None,
+    derived: bool = False,
 ) -> Case:
-    """Check a case given as a dictionary with the keys of a case file. Tables that it names are in `folder`."""
+    """Check a case given as a dictionary with the keys of a case file. Tables that it names are in `folder`.
+
+    Only a dictionary that is `derived` from a checked case may hold the hidden keys.
+    """
     data = respelt(data, Case)
     if isinstance(data.get("format"), int) and data["format"] > CASE_FORMAT:
         raise InputError(f"{name}: format {data['format']} is newer than this Cimenta reads; upgrade Cimenta")
     if "vary" in data:
         raise InputError(f"{name}: is a sweep file; give it to cimenta sweep, or remove [[vary]]")
+    if not derived and (hidden := [key for key in Case.hidden_keys() if key in data]):
+        raise InputError(f"{name}: {Case.unknown(hidden)}")
     system = data.get("units", "kN-m")
     if system not in get_args(units.UnitSystem):
         raise InputError(f'{name}: units: "{system}" is unknown: {nearest(str(system), get_args(units.UnitSystem))}')

@@ -68,11 +68,20 @@ class Table(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
-        if isinstance(data, dict):
-            unknown = [str(key) for key in data if key not in cls.model_fields]
-            if unknown:
-                raise ValueError("; ".join(f'unknown key "{key}": {nearest(key, cls.model_fields)}' for key in unknown))
+        if isinstance(data, dict) and (unknown := [str(key) for key in data if key not in cls.model_fields]):
+            raise ValueError(cls.unknown(unknown))
         return data
+
+    @classmethod
+    def hidden_keys(cls) -> list[str]:
+        """The fields with `repr=False`, which the program fills in and no user may state."""
+        return [key for key, field in cls.model_fields.items() if not field.repr]
+
+    @classmethod
+    def unknown(cls, keys: list[str]) -> str:
+        """The message for keys that a user cannot state here."""
+        known = [key for key in cls.model_fields if key not in cls.hidden_keys()]
+        return "; ".join(f'unknown key "{key}": {nearest(key, known)}' for key in keys)
 
     def given(self, *keys: str) -> list[str]:
         """Those of the keys that the case states."""

@@ -10,9 +10,9 @@ from cimenta.model.reading import build_case
 from cimenta.model.stages import Stage
 
 
-def with_values(case: Case, values: Mapping[str, Any]) -> Case:
+def with_values(case: Case, values: Mapping[str, Any], **hidden: Any) -> Case:
     """The case with values in kN, m and days at some keys, checked like any other. Raises `InputError`."""
-    if not values:
+    if not values and not hidden:
         return case
     data = case.model_dump(
         mode="json", exclude_unset=True, exclude={"units": True, "measurements": {"__all__": {"file"}}}
@@ -27,7 +27,8 @@ def with_values(case: Case, values: Mapping[str, Any]) -> Case:
                 node[step] = default if isinstance(default, list) else {}  # type: ignore[index]
             node = node[step]  # type: ignore[index]
         node[last] = value  # type: ignore[index]
-    return build_case(data, name="the case, in kN, m and days").model_copy(update={"units": case.units})
+    varied = build_case(data | hidden, name="the case, in kN, m and days", derived=True)
+    return varied.model_copy(update={"units": case.units})
 
 
 def with_stages(case: Case, stages: Iterable[Stage]) -> Case:

@@ -34,7 +34,7 @@ class Grade:
         if self.widened and model.half_width:
             values["model.half_width"] = 2**self.widened * model.half_width
         elif self.widened:  # a stated half_width would move the centre from the works to the origin
-            values["doublings"] = self.widened
+            return with_values(case, values, doublings=self.widened)
         return with_values(case, values)
 
     @property

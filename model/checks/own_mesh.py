@@ -21,8 +21,6 @@ _LEVEL = "needs level strata, so it cannot be used with mesh_file; remove one or
 def own_mesh_problems(case: Case) -> Iterator[Problem]:
     """These come before all other checks, which may then take level strata for granted wherever these refuse."""
     if case.model.mesh_file is None:
-        if case.mesh_data is not None:
-            yield ("mesh_data",), "is not a key of a case file; use mesh_file in [model]"
         return
     if refused := list(_unsupported(case)):
         yield from refused

@@ -97,7 +97,7 @@ HOLLOW = {"sand": [(0, -2), (3, -2), (3, -1), (6, -1), (6, -2), (9, -2), (9, 0),
         ({"water": {"table": 0.5, "piezometric": [{"depth": 5, "water_level": 2}]}}, "must be hydrostatic"),
         ({"stages": [{"name": "s", "analysis": "bounds", "scale": "gravity"}]}, '"bounds" needs level strata'),
         ({"cracks": [{"name": "crack", "x": 5, "bottom": 1}]}, "cracks: needs level strata"),
-        ({"mesh_data": "nonsense"}, "cannot be changed"),
+        ({"mesh_data": "nonsense"}, 'unknown key "mesh_data"'),
     ],
 )
 def test_what_cannot_be_followed_is_refused(read, changes, message):

@@ -57,6 +57,16 @@ def test_keys_and_choices_may_have_any_letter_case(footing):
         build_case(footing)
 
 
+@pytest.mark.parametrize("key", ["doublings", "mesh_data"])
+def test_a_hidden_field_is_neither_a_key_nor_an_input_nor_suggested(footing, key):
+    for written in (key, key.upper(), key[:-1]):
+        with pytest.raises(InputError, match="unknown key") as refusal:
+            build_case(footing | {written: 1})
+        assert key not in str(refusal.value).rpartition(": ")[2]
+    with pytest.raises(InputError, match="is not an input"):
+        build_case(footing | {"assumed": [{"key": key, "range": [0, 1]}]})
+
+
 def test_another_code_page_is_refused_rather_than_garbled(tmp_path):
     with pytest.raises(InputError, match="save it as UTF-8"):
         strata_from(tmp_path, TABLE.replace("limo café", "глина").encode("cp1251"))
