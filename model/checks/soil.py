@@ -10,6 +10,7 @@ from cimenta.model.case import Case
 from cimenta.model.errors import Problem
 
 _SLACK = 1e-6  # kPa
+_BARE = 1.0  # kPa of effective overburden, below which soil is as good as uncovered
 
 
 def soil_problems(case: Case) -> Iterator[Problem]:
@@ -105,6 +106,11 @@ def _surprises(case: Case, index: int) -> Iterator[str]:
         yield (
             f"the effective stress at rest exceeds preconsolidation from a depth of about {where}, where the soil is "
             "taken as normally consolidated; if the value is that of one sample, give ocr or split the stratum"
+        )
+    if soil.model == "soft_clay" and case.model.kind != "column" and vertical.min() < _BARE:
+        yield (
+            "soft_clay is very soft at the surface, and a mesh can understate its settlement there; give a real crust "
+            "its own stratum, or compare with a finer mesh"
         )
     if soil.model != "soft_clay" and soil.phi and not soil.c and vertical.max() <= _SLACK:
         yield "with no cohesion and no effective stress it has no strength until a load confines it"

@@ -126,6 +126,14 @@ def test_ordinary_soil_passes_in_silence(soil):
     assert [*soil_problems(case), *soil_warnings(case)] == []
 
 
+@pytest.mark.parametrize("crust", [0.01, 0.5])
+def test_meshed_soft_clay_is_warned_of_unless_it_is_covered(crust):
+    strata = [{"name": "crust", "bottom": crust} | HOOKE, {"name": "clay", "bottom": 10} | CLAY]
+    data = {"model": {"kind": "plane_strain", "half_width": 5}, "stages": [{"name": "rest"}]}
+    case = build_case(data | {"strata": [soil | {"unit_weight": 17} for soil in strata]})
+    assert any("very soft at the surface" in warning for warning in soil_warnings(case)) == (crust < 0.1)
+
+
 def test_defaults_are_stated():
     [line] = soil_assumptions(case_of(VISCOUS | {"phi": 30}))
     assert all(words in line for words in ("k0 = 0.5", "psi = 0", "ocr = 1", "beta_unload = beta"))
