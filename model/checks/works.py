@@ -12,7 +12,8 @@ from cimenta.model.domain import Domain, domain_of
 from cimenta.model.errors import Problem
 from cimenta.model.foundations import Foundation
 from cimenta.model.loads import Load
-from cimenta.model.shapes import ENDLESS, ONLY_SHAPE, Area
+from cimenta.model.shapes import ENDLESS, ONLY_SHAPE, Area, segments_of
+from cimenta.model.traces import NEAR, Trace
 from cimenta.model.units import LENGTH
 
 _NO_AXES = {"column": "xy", "plane_strain": "y", "axisymmetric": "xy", "3d": ""}
@@ -85,6 +86,7 @@ def placement_problems(case: Case) -> Iterator[Problem]:
         yield from placed(("loads", index), _load(case, load))
     if meshed and not case.terrain:
         yield from _near_levels(case)
+        yield from _near_outlines(case)
 
 
 def _near_levels(case: Case) -> Iterator[Problem]:
@@ -97,6 +99,22 @@ def _near_levels(case: Case) -> Iterator[Problem]:
             if near := [level for level in levels if 5 * TOUCH < abs(level - area.depth) < 200 * TOUCH]:
                 own, other = (f"{depth / LENGTH.size(case.units):.9g}" for depth in (area.depth, near[0]))
                 yield (table, index, "depth"), f"{own} all but coincides with another level, {other}; make them equal"
+
+
+def _near_outlines(case: Case) -> Iterator[Problem]:
+    """Sides within a millimetre of each other leave a sliver that cannot be meshed, or a gap behind a wall."""
+    kind, tables = case.model.kind, ("excavations", "walls", "cracks", "foundations", "neighbours")
+    areas = [((table, index), area) for table in tables for index, area in enumerate(getattr(case, table))]
+    if len(areas) < 2:
+        return
+    outlines = [area.sides(kind) if isinstance(area, Trace) else segments_of(area.ring(kind)) for _, area in areas]
+    owners, ends = np.repeat(np.arange(len(areas)), [len(sides) for sides in outlines]), np.concatenate(outlines)
+    sides = np.asarray(shapely.linestrings(ends))
+    pairs = shapely.STRtree(sides).query(sides, "dwithin", 10 * NEAR)
+    gaps = shapely.distance(shapely.points(ends[pairs[0]]), sides[pairs[1], None]).max(axis=1)
+    near = np.sort(owners[pairs[:, (gaps > 3 * TOUCH) & (gaps < 9 * NEAR)]], axis=0)
+    for later, earlier in {later: earlier for earlier, later in near.T if earlier != later}.items():
+        yield areas[later][0], f'its outline all but coincides with that of "{areas[earlier][1].name}"; make them equal'
 
 
 def _touches_one_side(case: Case, domain: Domain, foundation: Foundation) -> bool:

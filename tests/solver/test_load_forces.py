@@ -36,3 +36,15 @@ def test_a_base_a_hair_from_another_level_is_refused(footing):
     footing["foundations"][0]["depth"] = "6.5617 ft"
     with pytest.raises(InputError, match=r"2\.00000616 all but coincides with another level, 2;"):
         build_case(footing)
+
+
+@pytest.mark.parametrize("kind", ["3d", "axisymmetric"])
+def test_an_outline_a_hair_from_another_is_refused(footing, kind):
+    footing["model"]["kind"] = kind
+    footing["foundations"] = [{"name": footing["foundations"][0]["name"], "type": "flexible", "shape": "circle"}]
+    footing["walls"] = [{"name": "ring", "shape": "circle", "diameter": 6, "bottom": 2, "thickness": 0.5, "E": 2e7}]
+    footing["foundations"][0]["diameter"] = 6
+    build_case(footing)
+    footing["foundations"][0]["diameter"] = 6.00005
+    with pytest.raises(InputError, match='its outline all but coincides with that of "ring"'):
+        build_case(footing)
