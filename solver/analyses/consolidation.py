@@ -1,5 +1,6 @@
 """Coupled flow and creep over time. Changes that are not ramped first act undrained."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -7,8 +8,10 @@ import numpy as np
 
 from cimenta.model.arrays import Floats
 from cimenta.model.clock import output_times
+from cimenta.model.drains import wet_strata
 from cimenta.model.record import Snapshot, StageRecord
 from cimenta.solver.analyses.task import Task
+from cimenta.solver.groundwater.outlets import Outlets
 from cimenta.solver.newton import Iterate, Newton
 from cimenta.solver.parts import Setting, State, Step
 from cimenta.solver.path import Outcome, settle
@@ -19,6 +22,7 @@ from cimenta.solver.system import Trial
 _MOST_HALVINGS = 8
 _MOST_REGIMES = 12
 _FLOW_WEIGHT = 1e-3  # the first rush of water out of a seepage face is no measure of the stage
+_LEAK = 1e-4  # of the water moved so far, that one step may leave unaccounted for
 
 
 class _Logbook:
@@ -116,10 +120,24 @@ class March:
         system, tangent = self.system, self.tangent
         for _ in range(_MOST_REGIMES):
             found, converged = Newton(tangent, load).balance(guess, self._reference, 15)
+            if converged and self._leaks(found):
+                tangent.make(found.trial, 1e-3)
+                change = found.trial.change + system.spread @ tangent.solve(found.residual)
+                corrected = system.trial(found.trial.start, change, found.trial.step)
+                closer, is_closer = Newton(tangent, load).balance(corrected, self._reference, 15)
+                found = closer if is_closer else found
             if not converged or (revised := system.revised(found.trial)) is None:
                 return found, converged
             tangent.make(guess := revised, 0.0 if system.is_linear else 1e-3)
         return found, False
+
+    def _leaks(self, found: Iterate) -> bool:
+        """Empty nodes are so stiff in flow that water lost there hardly shows beside the forces in a long step."""
+        reactions = found.trial.reactions
+        if self.system.is_linear or Outlets.name not in reactions:
+            return False
+        moved = reactions[Seepage.name].memory().moved + reactions[Outlets.name].memory().account.moved
+        return bool(abs(found.residual[self.system.is_flow].sum()) > _LEAK * moved + 1e-9)
 
 
 def analyse(task: Task) -> tuple[State, StageRecord]:
@@ -134,15 +152,55 @@ def analyse(task: Task) -> tuple[State, StageRecord]:
     setting, duration = march.system.setting, march.schedule.stops[-1]
     if task.stage.ramp:
         logbook.note(setting, march.state, 0.0)
+    excess = 0.0
     while march.time < duration:
         last = (march.state, march.time)
         if not march.advance() or _has_run_away(march):
             march.state, march.time = last
             return march.state, logbook.enter(_verdict(march))
         logbook.note(setting, march.state, march.time)
+        if march.time <= task.stage.ramp:
+            excess = _largest_excess(task, march.state)
         task.progress(f"day {march.time:.4g} of {duration:.5g}")
     outcome = Outcome("ok", march.state, 1.0, march.movement, march.residual)
-    return march.state, logbook.enter(task.record(march.tangent, outcome))
+    record = logbook.enter(task.record(march.tangent, outcome))
+    del march
+    record.warnings += [*_of_balance(record), *_of_quick_loading(task, excess)]
+    return outcome.state, record
+
+
+def _largest_excess(task: Task, state: State) -> float:
+    """The largest rise of the excess pore pressure since the stage began."""
+    return float((state.values - task.start.values)[task.problem.unknowns.is_pressure].max(initial=0.0))
+
+
+def _of_balance(record: StageRecord) -> Iterator[str]:
+    """Less than a litre does not matter, whatever its share."""
+    water = record.values.get("water_balance")
+    if water and water["error"] > 0.03 and abs(water["expelled"] - water["volume_lost"]) > 1e-3:
+        yield (
+            f"The water balance is off by {water['error']:.0%} of the water that moved, so discharges and the pace of "
+            "settlement are in doubt; raise time_refinement, and compare."
+        )
+
+
+def _of_quick_loading(task: Task, excess: float) -> Iterator[str]:
+    """Once water flows, nothing holds the volume at each point, and frictional soil gains strength that it has not.
+
+    So a ramp is tried undrained too, and counts as quick if it left an `excess` of half that at undrained collapse.
+    """
+    case = task.problem.case
+    if excess < 1.0 or case.model.kind == "column":
+        return
+    if not any(case.strata[i].has_strength and case.strata[i].su is None for i in wet_strata(case)):
+        return
+    outcome = task.make_changes("undrained")[1]
+    if outcome.status == "collapsed" and excess > _largest_excess(task, outcome.state) / 2:
+        yield (
+            f"Undrained, the ground carries only {max(outcome.factor, 0.0):.0%} of the stage's changes, and much of "
+            "their pore pressure remains at the end of the ramp. Consolidation overstates the strength of frictional "
+            "soil that is loaded so quickly, so the ground may in fact collapse; load it more slowly, or in stages."
+        )
 
 
 def _has_run_away(march: March) -> bool:

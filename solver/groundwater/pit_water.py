@@ -54,6 +54,7 @@ class PitWater(Component):
         self._floors = lru_cache(maxsize=1)(
             lambda setting: [self._floor(setting, pit) for pit in self.case.excavations]
         )
+        self._cut_drains = lru_cache(maxsize=1)(self._drains_cut)
 
     def add_weight(self, setting: Setting, forces: Floats) -> None:
         """Water presses on the faces of a flooded pit. Walls take their own share of it."""
@@ -114,6 +115,20 @@ class PitWater(Component):
         ]
         return np.interp(depths, ends, np.append(0.0, np.cumsum(weights * np.diff(ends))))
 
+    def _drains_cut(self, setting: Setting) -> dict[str, str]:
+        """The pits that lay open a stratum whose head is held, each with its name. Such a pit has no finite inflow."""
+        case, mesh, faces, site = self.case, self.mesh, self.soil.faces, setting.site
+        assert case.water is not None
+        strata, table = pits.soils_at(case, site, mesh.centroids)[0], case.water.table
+        held = np.array([soil.drains for soil in case.strata])[strata] & setting.active & (mesh.centroids[:, 2] > table)
+        sealed = np.any([faces.lined(case, site, sealed=True), *self.water.ground.sealed(setting)], axis=0)
+        found: dict[str, str] = {}
+        for name in (name for name in site.dug if site.flooded.get(name) != table):
+            opened = (faces.between(held, pits.in_pit(case, site, name, mesh.centroids)) & ~sealed).any(axis=1)
+            if opened.any():
+                found |= dict.fromkeys(self._twins(setting)[name], case.strata[strata[opened][0]].name)
+        return found
+
     def _pits(self, setting: Setting, state: State) -> dict[str, dict[str, float]]:
         """An undrained stage has none: the suction that it leaves in a sand would hide the uplift of minutes later."""
         if setting.drainage == "undrained":
@@ -122,7 +137,11 @@ class PitWater(Component):
         found: dict[str, dict[str, float]] = {}
         for index, (pit, floor) in enumerate(zip(self.case.excavations, self._floors(setting), strict=True)):
             entry, copies = {}, self.mesh.copies / len(twins[pit.name])
-            if flow and (around := flow.network.boundary.pit == index).any():
+            if (
+                flow
+                and pit.name not in self._cut_drains(setting)
+                and (around := flow.network.boundary.pit == index).any()
+            ):
                 entry["inflow"] = copies * float(flow.leaving[: len(around)][around].sum())
             if flow and floor and len(floor.cells):
                 entry |= self._piping(setting, floor, pressure)
@@ -180,6 +199,11 @@ class PitWater(Component):
                 yield Lasting(
                     f'The exit gradient in "{name}" is {entry["exit_gradient"]:.2f}, enough for a sand to boil.'
                 )
+        for name, stratum in self._cut_drains(setting).items() if setting.drainage == "flowing" else ():
+            yield (
+                f'The pit "{name}" cuts "{stratum}", whose head drains = true holds, so its inflow has no meaning and '
+                "is left out; give that stratum k instead."
+            )
         if setting.site.steady and setting.drainage == "drained" and not self.water.flow(setting, state):
             yield from self._held_at_faces(setting, state)
 

@@ -10,12 +10,15 @@ from cimenta.model import ground
 from cimenta.model.arrays import Floats
 from cimenta.model.case import TOUCH
 from cimenta.model.domain import confining_sides
+from cimenta.model.flow import permeability
 from cimenta.model.units import DISCHARGE, HEAD
 from cimenta.solver.groundwater.bores import Bore
 from cimenta.solver.groundwater.outlets import Outlets
 from cimenta.solver.groundwater.regimes import Flow
 from cimenta.solver.groundwater.water import PoreWater
 from cimenta.solver.parts import Component, Lasting, Setting, State
+
+_LEAST_CELLS = 5  # along a screen; with fewer, the flow round its ends is poorly resolved
 
 
 class Pumping(Component):
@@ -95,6 +98,11 @@ class Pumping(Component):
             return
         for name, message in dict(self._of_wells(flow)).items():
             yield Lasting(f'Well "{name}" {message}')
+        for name in dict.fromkeys(bore.well.name for bore, _, _ in self._working(flow) if self._is_short(bore)):
+            yield Lasting(
+                f'The screen of the well "{name}" is short beside the cells around it, so its discharge or its level '
+                "can be off by a quarter or more; raise refinement, and compare."
+            )
         live = np.flatnonzero(flow.network.live[: flow.network.nodes])
         change = np.abs(flow.change[live])
         at_sides = change[confining_sides(case, self.mesh.points[live])].max(initial=0.0)
@@ -111,6 +119,26 @@ class Pumping(Component):
                 "The ground is taken to stay saturated, so the wells draw water from a dry pit or by suction; set "
                 "free_table = true in [water] to let it drain."
             )
+
+    def _is_short(self, bore: Bore) -> bool:
+        """Whether few cells span a screen that leaves a fifth or more of its aquifer unscreened.
+
+        The aquifer is the stratum that gives most, with those next to it that have a tenth of its permeability.
+        """
+        case, (top, bottom) = self.case, bore.well.screen
+        assert case.water is not None
+        k = np.array([(permeability(case, i) or (0.0,))[0] for i in range(len(case.strata))])
+        levels = np.maximum(case.boundaries, case.water.table)
+        screened = np.diff(levels.clip(top, bottom))
+        best = np.argmax(k * screened)
+        pervious = k > k[best] / 10
+        runs = np.cumsum(~pervious)
+        aquifer = pervious & (runs == runs[best])
+        length, corners = screened[aquifer].sum(), self.mesh.points[self.mesh.corners[bore.cells]]
+        size = max(
+            np.linalg.norm(corners[..., :2] - bore.position, axis=2).max(), np.ptp(corners[..., 2], axis=1).max()
+        )
+        return bool(length < min(0.8 * np.diff(levels)[aquifer].sum(), _LEAST_CELLS * size))
 
     def _of_wells(self, flow: Flow) -> Iterator[tuple[str, str]]:
         for (bore, discharge, level), at_level in zip(self._working(flow), flow.regime.at_level, strict=True):

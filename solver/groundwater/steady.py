@@ -22,7 +22,7 @@ class WetGround:
 
     def __init__(self, soil: Continuum, sealed: Callable[[Setting], Iterable[Mask]]) -> None:
         self.soil, self.case, self.mesh = soil, soil.case, soil.mesh
-        self._sealed, self.bores = sealed, bores_of(soil.case, soil.geometry)
+        self.sealed, self.bores = sealed, bores_of(soil.case, soil.geometry)
         self._steady: list[tuple[Site, Flow]] = []
         self.wet, self.cells = lru_cache(maxsize=1)(self._wet), lru_cache(maxsize=1)(self._cells)
         self.boundary, self.placing = lru_cache(maxsize=1)(self._boundary), lru_cache(maxsize=1)(self._placing)
@@ -63,7 +63,7 @@ class WetGround:
         return WetCells(self.case, self.soil.geometry, cells, strata)
 
     def _boundary(self, setting: Setting) -> Boundary:
-        return boundary_of(self.soil, setting, self.wet(setting), self._sealed(setting))
+        return boundary_of(self.soil, setting, self.wet(setting), self.sealed(setting))
 
     def profile(self, drawdown: Mapping[str, float]) -> Floats:
         """The pressure at rest with a drawdown, at every node."""

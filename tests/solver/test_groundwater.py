@@ -9,6 +9,7 @@ from cimenta.meshing.mesher import mesh_case
 from cimenta.model.advice import warnings_of
 from cimenta.model.errors import CimentaError, InputError
 from cimenta.model.reading import build_case
+from cimenta.solver.analyses import consolidation
 from cimenta.solver.geometry import Geometry
 from cimenta.solver.groundwater.bores import bores_of
 
@@ -224,3 +225,47 @@ def test_uplift_is_found_under_a_pit_narrower_than_the_cells_of_the_aquifer():
     with solved(case) as results:
         factor = results.stage().values["excavations"]["pit"]["uplift_factor"]
     assert factor == pytest.approx(CAP["unit_weight"] / 9.80665)
+
+
+@pytest.mark.parametrize("leaks", [False, True])
+def test_long_steps_under_a_free_table_keep_the_water_or_warn(monkeypatch, leaks):
+    if leaks:
+        monkeypatch.setattr(consolidation, "_LEAK", np.inf)
+    soil = {"model": "mohr_coulomb", "su": 60, "unit_weight": 18, "k0": 1, "E": 5e4, "nu": 0.3, "k": 1}
+    dig, wait = {"analysis": "undrained", "excavate": {"pit": 3}}, {"analysis": "consolidation", "duration": 1e6}
+    water = FREE | {"table": 4.7, "base": "drained", "sides": "closed"}
+    case = trench(dig, wait, soil=soil | {"name": "sand"}, water=water, kind="axisymmetric")
+    case["model"] |= {"refinement": 0.35, "time_refinement": 0.25}
+    with solved(case) as results:
+        stage = results.stage()
+    assert (stage.values["water_balance"]["error"] > 2e-3) == leaks
+    assert any("water balance is off" in text for text in stage.warnings) == leaks
+
+
+@pytest.mark.parametrize("walled", [False, True])
+def test_a_pit_open_to_a_draining_stratum_has_no_inflow(walled):
+    case = trench(DIG | {"analysis": "consolidation", "duration": 10, "times": [10], "activate": ["wall"] * walled})
+    case["strata"].insert(0, {"name": "fill", "thickness": 3, "unit_weight": 18, "E": 2e4, "nu": 0.3, "drains": True})
+    case["walls"] = [{"name": "wall", "shape": "strip", "width": 8, "bottom": 8, "thickness": 0.5, "E": 2e7}]
+    with solved(case) as results:
+        stage = results.stage()
+    assert ("inflow" in stage.values["excavations"]["pit"]) == walled
+    assert any("inflow has no meaning" in text for text in stage.warnings) != walled
+
+
+@pytest.mark.parametrize(("screen", "is_short"), [([8.5, 9], True), ([6, 12], False), ([2, 12], False)])
+def test_a_short_screen_is_warned_of(screen, is_short):
+    with solved(confined(well=WELL | {"screen": screen})) as results:
+        assert any("short beside the cells" in text for text in results.stage().warnings) == is_short
+
+
+@pytest.mark.parametrize(("ramp", "is_quick"), [(0.1, True), (100, False)])
+def test_a_quick_load_past_the_undrained_strength_is_warned_of(ramp, is_quick):
+    silt = {"name": "silt", "unit_weight": 18, "k0": 0.7, "E": 2e4, "nu": 0.3, "k": 1e-4}
+    load = {"analysis": "consolidation", "duration": ramp, "ramp": ramp, "activate": ["footing", "load"]}
+    case = trench(load, soil=silt | FRICTION | {"c": 10, "phi": 25}, water={"table": 0}) | {"excavations": []}
+    case["model"] |= {"refinement": 0.3, "time_refinement": 0.25}
+    case["foundations"] = [{"name": "footing", "type": "rigid", "shape": "strip", "width": 3}]
+    case["loads"] = [{"name": "load", "on": "footing", "pressure": 100}]
+    with solved(case) as results:
+        assert any("Undrained, the ground carries only" in text for text in results.stage().warnings) == is_quick
