@@ -19,6 +19,7 @@ from cimenta.solver.groundwater.water import PoreWater
 from cimenta.solver.parts import Component, Lasting, Setting, State
 
 _LEAST_CELLS = 5  # along a screen; with fewer, the flow round its ends is poorly resolved
+_LEAST_CELLS_IN_ROW = 2  # water converges less sharply on the line that a section makes of a row or ring
 
 
 class Pumping(Component):
@@ -101,7 +102,7 @@ class Pumping(Component):
         for name in dict.fromkeys(bore.well.name for bore, _, _ in self._working(flow) if self._is_short(bore)):
             yield Lasting(
                 f'The screen of the well "{name}" is short beside the cells around it, so its discharge or its level '
-                "can be off by a quarter or more; raise refinement, and compare."
+                "depends on the mesh; raise refinement, and compare."
             )
         live = np.flatnonzero(flow.network.live[: flow.network.nodes])
         change = np.abs(flow.change[live])
@@ -138,7 +139,8 @@ class Pumping(Component):
         size = max(
             np.linalg.norm(corners[..., :2] - bore.position, axis=2).max(), np.ptp(corners[..., 2], axis=1).max()
         )
-        return bool(length < min(0.8 * np.diff(levels)[aquifer].sum(), _LEAST_CELLS * size))
+        least = _LEAST_CELLS_IN_ROW if bore.well.pitch(self.mesh.kind) else _LEAST_CELLS
+        return bool(length < min(0.8 * np.diff(levels)[aquifer].sum(), least * size))
 
     def _of_wells(self, flow: Flow) -> Iterator[tuple[str, str]]:
         for (bore, discharge, level), at_level in zip(self._working(flow), flow.regime.at_level, strict=True):
