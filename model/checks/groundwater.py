@@ -1,23 +1,19 @@
-"""Checks and advice on the groundwater, on flooding and on backfill."""
+"""Checks and advice on the groundwater."""
 
-import math
 from collections.abc import Iterator
-from itertools import permutations
 
-import numpy as np
 import shapely
 
 from cimenta.model import drains, ground
 from cimenta.model.case import Case
 from cimenta.model.checks.findings import Finding, first_faulty_stage, first_round
+from cimenta.model.checks.refilling import is_meshed, refill_findings, spill_findings
 from cimenta.model.checks.wells import well_problems
 from cimenta.model.domain import domain_of
 from cimenta.model.errors import Problem, nearest
-from cimenta.model.excavations import Excavation
 from cimenta.model.flow import permeability
 from cimenta.model.stages import Site, Stage
 from cimenta.model.strata import Stratum
-from cimenta.model.traces import NEAR
 
 
 def groundwater_problems(case: Case) -> list[Problem]:
@@ -30,7 +26,7 @@ def _water_problems(case: Case) -> Iterator[Problem]:
     if water is None:
         return
     for key, asked in (("sides", water.sides == "held"), ("free_table", water.free_table)):
-        if asked and not _is_meshed(case):
+        if asked and not is_meshed(case):
             yield ("water", key), "needs ground that is meshed in a section or in 3D; remove it, or change the model"
     if water.sides == "held" and case.model.half_width is None:
         yield ("water", "sides"), "the distance at which the head is held governs the flow; add model.half_width"
@@ -47,36 +43,14 @@ def _water_problems(case: Case) -> Iterator[Problem]:
         yield ("strata", index), "seepage needs its permeability; add k"
 
 
-def _is_meshed(case: Case) -> bool:
-    return case.model.kind != "column" and case.ground_model == "continuum"
-
-
 def _stage(case: Case, stage: Stage, before: Site, site: Site) -> list[Finding]:
-    if found := list(_pits(case, stage, before)):
+    if found := list(refill_findings(case, stage, before)):
         return found
-    return [*(_spills(case, site) if site.has_flood else ()), *_flow(case, stage, site), *_drawdown(case, stage, site)]
-
-
-def _spills(case: Case, site: Site) -> Iterator[Finding]:
-    """Water cannot stand in one zone above that in a zone open to it, unless a wall parts them."""
-    kind, domain = case.model.kind, domain_of(case)
-    reach = np.array([domain.half_width, domain.half_width if kind == "3d" else 0.5])
-    plan = shapely.box(*(domain.center - reach), *(domain.center + reach))
-
-    def outline(pit: Excavation, depth: float) -> shapely.Geometry:
-        return shapely.Polygon(pit.corners_at(kind, case.floors[pit.name] - depth)).intersection(plan)
-
-    for full, other in permutations(case.excavations, 2):
-        level, floor = site.flooded.get(full.name, math.inf), site.dug.get(other.name, 0.0)
-        if level > min(site.dug.get(full.name, 0.0), floor, site.flooded.get(other.name, math.inf)) - NEAR:
-            continue
-        within = all(outline(full, at).buffer(NEAR).covers(outline(other, at)) for at in (level, floor))
-        walls = shapely.union_all(
-            [wall.outline(kind).buffer(2 * NEAR) for wall in case.walls if wall.name in site.active]
-        )
-        shared = outline(full, level).buffer(NEAR).intersection(outline(other, level))
-        if not (within and floor <= site.dug[full.name]) and (shared - walls).area > 10 * NEAR**2:
-            yield "flood", f'the water in "{full.name}" would run into "{other.name}"; flood both to the same depth'
+    return [
+        *(spill_findings(case, site) if site.has_flood else ()),
+        *_flow(case, stage, site),
+        *_drawdown(case, stage, site),
+    ]
 
 
 def _drawdown(case: Case, stage: Stage, site: Site) -> Iterator[Finding]:
@@ -91,32 +65,12 @@ def _drawdown(case: Case, stage: Stage, site: Site) -> Iterator[Finding]:
             yield "drawdown", f'the strata between two drains share it by their permeability; give "{lacking[0]}" k'
 
 
-def _pits(case: Case, stage: Stage, before: Site) -> Iterator[Finding]:
-    pits, strata = [pit.name for pit in case.excavations], [stratum.name for stratum in case.strata]
-    for key, names in (("backfill", stage.backfill), ("flood", stage.flood)):
-        for name in names:
-            if name not in pits:
-                yield key, f'"{name}" is not an excavation: {nearest(name, pits)}'
-            elif not _is_meshed(case):
-                yield key, "needs ground that is meshed in a section or in 3D; remove it, or change the support"
-            elif key == "backfill" and names[name] > before.dug.get(name, 0.0) - 1e-3:
-                yield key, f'"{name}" is not that deep; give the depth of the top of the fill, above the floor'
-            elif key == "flood" and case.water is None:
-                yield key, "there is no [water]; add it, with the depth of the table"
-    if stage.fill is not None and stage.fill not in strata:
-        yield "fill", f'"{stage.fill}" is not a stratum: {nearest(stage.fill, strata)}'
-    elif stage.fill and case.water and max(before.dug.get(name, 0.0) for name in stage.backfill) > case.water.table:
-        index, flows = strata.index(stage.fill), {"seepage", "consolidation"} & {s.analysis for s in case.stages}
-        if flows and permeability(case, index) is None and not case.strata[index].drains:
-            yield "fill", f'"{stage.fill}" is placed below the water table; give that stratum k, or drains = true'
-
-
 def _flow(case: Case, stage: Stage, site: Site) -> Iterator[Finding]:
     water = case.water
     if stage.analysis == "seepage":
         if water is None or not drains.wet_strata(case):
             yield "analysis", "there is no groundwater to flow; add [water] with a table, above a stratum that has k"
-        elif not _is_meshed(case):
+        elif not is_meshed(case):
             yield "analysis", 'seepage needs ground that is meshed in a section or in 3D; use "static" with drawdown'
         elif water.free_table and not _is_fed(case, site):
             yield "analysis", 'nothing feeds a steady flow under a free table; set water.sides = "held"'

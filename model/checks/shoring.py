@@ -111,12 +111,27 @@ def shoring_warnings(case: Case) -> Iterator[str]:
         thickness, young, _ = wall.solid
         if young < 1e5 or (wall.EI and not 0.003 < thickness < 5):
             yield f'Wall "{wall.name}" is like a plate {thickness:.3g} m thick with E = {young:.3g} kPa; check units.'
+        if _stands_clear(case, wall):
+            yield f'Wall "{wall.name}" stands just inside the pit, so the soil behind it is dug; give both one outline.'
     reach = max((wall.bottom for wall in case.walls if wall.given("interface") and wall.interface), default=0.0)
     for stratum, top in zip(case.strata, case.boundaries, strict=False):
         if top < reach and not stratum.has_strength:
             yield f'Stratum "{stratum.name}" has no strength, so it is bonded to the walls whatever their interface.'
     if case.walls and any(stage.analysis in ("safety", "collapse") for stage in case.stages):
         yield "Walls do not yield, nor do struts with no capacity, so only the ground can fail; check their forces."
+
+
+def _stands_clear(case: Case, wall: Trace) -> bool:
+    """Whether a side has the pits' floors on both faces, and their edge within a metre."""
+    dug = shapely.union_all([pit.footprint(case.model.kind) for pit in case.excavations])
+    sides = wall.sides(case.model.kind)
+    across = (sides[:, 1] - sides[:, 0])[:, ::-1] * [1, -1]
+    across /= np.linalg.norm(across, axis=1, keepdims=True)
+    near, far = (
+        np.all([shapely.contains_xy(dug, *(sides.mean(axis=1) + sign * reach * across).T) for sign in (1, -1)], axis=0)
+        for reach in (NEAR, 1.0)
+    )
+    return bool((near & ~far).any())
 
 
 def shoring_assumptions(case: Case) -> Iterator[str]:

@@ -1,50 +1,19 @@
 """Water and the pits: the load of what stands in them, what flows in, and whether their floors boil or lift."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from cimenta.model import ground, pits
-from cimenta.model.arrays import Floats, Indices, Mask
-from cimenta.model.case import Case
+from cimenta.model.arrays import Floats
 from cimenta.model.checks.groundwater import held_at_face
 from cimenta.model.excavations import Excavation
-from cimenta.model.flow import permeability
 from cimenta.model.units import HEAD
+from cimenta.solver.groundwater.pit_floors import Floor, floor_of
 from cimenta.solver.groundwater.water import PoreWater
 from cimenta.solver.parts import Component, Lasting, Setting, State
-
-_SKIN = 1 / 20  # of a pit's depth: the exit gradient is the mean over this thickness, as a corner makes it infinite
-
-
-@dataclass(frozen=True, eq=False)
-class _Floor:
-    """Where the results of a pit are read.
-
-    The exit gradient: at `shapes` in `cells`, a `skin` below the open floor, whose water has the pressure `flooding`.
-    Uplift: at `nodes` on the tops of the aquifers below, under the weight `cover`. `sealed` is an area by node.
-    """
-
-    skin: float
-    flooding: float
-    cells: Indices
-    shapes: Floats
-    nodes: Indices
-    cover: Floats
-    sealed: Floats
-
-
-def _aquifer_tops(case: Case) -> list[float]:
-    """Of a drained base, and of each stratum that drains, is more permeable than the one above, or is a sand."""
-    k = [(permeability(case, i) or (np.nan,))[-1] for i in range(len(case.strata))]
-    tops = [case.depth] * bool(case.water and case.water.base == "drained")
-    for i, stratum in enumerate(case.strata[1:], 1):
-        if stratum.drains or k[i] > np.nan_to_num(k[i - 1]) or (np.isnan(k[i]) and stratum.phi):
-            tops.append(case.boundaries[i])
-    return tops
 
 
 class PitWater(Component):
@@ -52,7 +21,7 @@ class PitWater(Component):
         self.water, self.soil, self.case, self.mesh = water, water.soil, water.case, water.mesh
         self.weight = ground.water_weight(self.case)
         self._floors = lru_cache(maxsize=1)(
-            lambda setting: [self._floor(setting, pit) for pit in self.case.excavations]
+            lambda setting: [floor_of(water.ground, setting, pit) for pit in self.case.excavations]
         )
         self._cut_drains = lru_cache(maxsize=1)(self._drains_cut)
 
@@ -75,45 +44,6 @@ class PitWater(Component):
             chosen[pressed] = groups == group
             pushes = faces.integrate(chosen, lambda at, level=level: self.weight * (at[..., 2:] - level))  # type: ignore[misc]
             forces[self.soil.unknowns] += pushes * np.reshape(normal, len(axes))
-
-    def _floor(self, setting: Setting, pit: Excavation) -> _Floor | None:
-        case, mesh, faces, site = self.case, self.mesh, self.soil.faces, setting.site
-        depth, boundary = site.dug.get(pit.name, 0.0), self.water.ground.boundary(setting)
-        floor = faces.tops_at(depth) & faces.between(setting.active, pits.in_pit(case, site, pit.name, mesh.centroids))
-        if not floor.any():
-            return None
-        skin = min(_SKIN * depth, (case.depth - depth) / 2)
-        flooding = self.weight * max(depth - site.flooded.get(pit.name, np.inf), 0.0)
-        places = faces.centers[floor & boundary.open_faces] + [0.0, 0.0, skin]
-        cells, positions = mesh.locate(places, self.water.ground.wet(setting))
-        at_floor = np.column_stack([mesh.centroids[:, :2], np.full(len(mesh.cells), depth)])
-        shift = np.array([0.0, 0.0, 1e-4])
-        under = pits.in_pit(case, site, pit.name, at_floor - shift) & ~case.is_dug(site, at_floor + shift)
-        tops: Mask = np.zeros_like(floor)
-        for top in (top for top in _aquifer_tops(case) if top > depth + 1e-4):
-            level = faces.at_depth(top) if top == case.depth else faces.tops_at(top)
-            found = level & under[:, None]
-            if not found.any():  # down there the cells are wider than the pit
-                below = faces.centers[floor] * [1, 1, 0] + [0, 0, top]
-                holders = mesh.locate(below, np.asarray(level.any(axis=1)))[0]
-                found = level & np.isin(np.arange(len(level)), holders)[:, None]
-            tops |= found
-        nodes = faces.nodes(tops)
-        cover = flooding + self._weight_below(setting, faces.centers[floor][0], mesh.points[nodes, 2])
-        shapes = mesh.cell.linear.values(positions[cells >= 0])
-        return _Floor(
-            skin, flooding, cells[cells >= 0], shapes, nodes, cover, faces.areas(floor & boundary.sealed_faces)
-        )
-
-    def _weight_below(self, setting: Setting, start: Floats, depths: Floats) -> Floats:
-        """Of the soil and fill from a point on the floor down to some depths."""
-        lifts = [depth for fill in setting.site.fills for depth in (*fill.before.values(), *fill.after.values())]
-        ends = np.unique(np.maximum([*self.case.boundaries, *lifts], start[2]))
-        middles = np.column_stack(np.broadcast_arrays(start[0], start[1], (ends[1:] + ends[:-1]) / 2))
-        weights = np.array([s.unit_weight for s in self.case.strata])[
-            pits.soils_at(self.case, setting.site, middles)[0]
-        ]
-        return np.interp(depths, ends, np.append(0.0, np.cumsum(weights * np.diff(ends))))
 
     def _drains_cut(self, setting: Setting) -> dict[str, str]:
         """The pits that lay open a stratum whose head is held, each with its name. Such a pit has no finite inflow."""
@@ -167,7 +97,7 @@ class PitWater(Component):
         outlines = {pit.name: outline(pit) for pit in every}
         return {name: [other for other in outlines if outlines[other] == own] for name, own in outlines.items()}
 
-    def _piping(self, setting: Setting, floor: _Floor, pressure: Floats) -> dict[str, float]:
+    def _piping(self, setting: Setting, floor: Floor, pressure: Floats) -> dict[str, float]:
         """The upward gradient, and the buoyant weight of the soil over the force that it exerts."""
         below = np.sum(floor.shapes * pressure[self.mesh.corners[floor.cells]], axis=1)
         gradients = np.maximum((below - floor.flooding) / (self.weight * floor.skin) - 1, 0.0)

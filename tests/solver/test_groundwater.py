@@ -9,7 +9,7 @@ from cimenta.meshing.mesher import mesh_case
 from cimenta.model.advice import warnings_of
 from cimenta.model.errors import CimentaError, InputError
 from cimenta.model.reading import build_case
-from cimenta.solver.analyses import consolidation
+from cimenta.solver.analyses import march
 from cimenta.solver.geometry import Geometry
 from cimenta.solver.groundwater.bores import bores_of
 
@@ -230,7 +230,7 @@ def test_uplift_is_found_under_a_pit_narrower_than_the_cells_of_the_aquifer():
 @pytest.mark.parametrize("leaks", [False, True])
 def test_long_steps_under_a_free_table_keep_the_water_or_warn(monkeypatch, leaks):
     if leaks:
-        monkeypatch.setattr(consolidation, "_LEAK", np.inf)
+        monkeypatch.setattr(march, "_LEAK", np.inf)
     soil = {"model": "mohr_coulomb", "su": 60, "unit_weight": 18, "k0": 1, "E": 5e4, "nu": 0.3, "k": 1}
     dig, wait = {"analysis": "undrained", "excavate": {"pit": 3}}, {"analysis": "consolidation", "duration": 1e6}
     water = FREE | {"table": 4.7, "base": "drained", "sides": "closed"}

@@ -206,3 +206,9 @@ def test_a_preload_in_a_seepage_stage_does_not_bring_back_the_water_at_rest(solv
     tables = {"strata": [SAND | {"k": 1}], "water": {"table": 1}, "struts": [PROP | {"preload": 100}]}
     model = {"refinement": 0.25, "time_refinement": 0.125}
     assert force(solve(FIRST | wait, SECOND | {"analysis": "seepage"}, model=model, **tables)) > 100
+
+
+@pytest.mark.parametrize(("width", "warned"), [(8, False), (8.6, True), (20, False)])
+def test_a_pit_a_little_wider_than_its_wall_is_pointed_out(solve, width, warned):
+    results = solve(FIRST, excavations=[{"name": "pit", "shape": "strip", "width": width}])
+    assert any("just inside the pit" in text for text in results.summary["warnings"]) == warned
