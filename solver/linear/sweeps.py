@@ -26,25 +26,19 @@ class Sweeps:
 
     def __init__(self, matrix: sparse.csr_array, slots: Indices) -> None:
         self.count = int(slots[-1]) // 3 + 1
-        source = (
-            matrix.indptr,
-            matrix.indices,
-            matrix.data,
-            slots,
-            np.searchsorted(slots, 3 * np.arange(self.count + 1)),
+        firsts, size = np.searchsorted(slots, 3 * np.arange(self.count + 1)), 3 * self.count
+        source = (matrix.indptr, matrix.indices, matrix.data, slots, firsts)
+        sizes, crossings = np.zeros(self.count + 1, np.uint64), np.zeros(size + 1, np.int32)
+        in_parallel(_count, self.count, source, sizes, crossings, grain=_GRAIN)
+        starts, rows = np.cumsum(sizes), np.cumsum(crossings, dtype=np.int32)
+        self._lower = (starts, np.empty(starts[-1], np.uint32), np.zeros((starts[-1], 9)))
+        between, pivots = (
+            (np.empty(rows[-1]), np.empty(rows[-1], np.int32), rows),
+            np.tile(np.eye(3), (self.count, 1, 1)),
         )
-        sizes, shares = np.zeros(self.count + 1, dtype=np.int64), np.zeros(self.count, dtype=np.int64)
-        between = np.zeros(len(slots), dtype=bool)
-        in_parallel(_count, self.count, source, sizes, shares, between, grain=_GRAIN)
-        starts = np.cumsum(sizes).astype(np.uint64)
-        self._lower = (starts, np.empty(starts[-1], dtype=np.uint32), np.zeros((starts[-1], 9)))
-        pivots = np.tile(np.eye(3), (self.count, 1, 1))
-        in_parallel(_fill, self.count, source, self._lower, pivots, grain=_GRAIN)
+        in_parallel(_fill, self.count, source, self._lower, between, pivots, grain=_GRAIN)
         self.weights = 1 / np.einsum("bii->bi", pivots).ravel()
-        border, share_of = matrix[between].tocoo(), shares[slots // 3].astype(np.int32)
-        crosses = np.flatnonzero(share_of[between][border.row] != share_of[border.col])
-        places = (slots[between][border.row[crosses]], slots[border.col[crosses]])
-        outer = sparse.csr_array((border.data[crosses], places), shape=(3 * self.count,) * 2)
+        outer = sparse.csr_array(between, shape=(size, size))
         raised = abs(outer).sum(axis=1) / 2
         self._outer = (outer - sparse.diags_array(raised)).tocsr()
         self._inverses = np.linalg.inv(pivots + raised.reshape(-1, 3, 1) * np.eye(3)).reshape(-1, 9)
@@ -73,33 +67,43 @@ class Sweeps:
 
 
 @compiled
-def _count(start: int, stop: int, source: Any, sizes: Indices, shares: Indices, between: Any) -> None:
+def _count(start: int, stop: int, source: Any, sizes: Indices, crossings: Indices) -> None:
+    """The blocks of L in each row of blocks, and the couplings to other shares in each slot."""
     indptr, indices, _, slots, firsts = source
-    seen = np.full(len(shares), -1)
+    seen, low, high = np.full(len(sizes), -1), firsts[start], firsts[stop]
     for block in range(start, stop):
-        shares[block] = start
-        for row in range(firsts[block], firsts[block + 1]):
-            between[row] = indices[indptr[row]] < firsts[start] or indices[indptr[row + 1] - 1] >= firsts[stop]
+        own = firsts[block]
+        for row in range(own, firsts[block + 1]):
             for k in range(indptr[row], indptr[row + 1]):
-                other = slots[indices[k]] // 3
-                if start <= other < block and seen[other] != block:
-                    seen[other] = block
+                column = indices[k]
+                if column < low or column >= high:
+                    crossings[slots[row] + 1] += 1
+                elif column < own and seen[slots[column] // 3] != block:
+                    seen[slots[column] // 3] = block
                     sizes[block + 1] += 1
 
 
 @compiled
-def _fill(start: int, stop: int, source: Any, lower: Any, pivots: Floats) -> None:
+def _fill(start: int, stop: int, source: Any, lower: Any, between: Any, pivots: Floats) -> None:
     indptr, indices, data, slots, firsts = source
     starts, columns, blocks = lower
-    place = np.full(len(pivots), -1)
+    couplings, partners, rows = between
+    place, low, high = np.full(len(pivots), -1), firsts[start], firsts[stop]
     for block in range(start, stop):
         first = end = np.int64(starts[block])
-        for row in range(firsts[block], firsts[block + 1]):
+        after = firsts[block + 1]
+        for row in range(firsts[block], after):
+            i, crossing = slots[row] % 3, rows[slots[row]]
             for k in range(indptr[row], indptr[row + 1]):
-                other, i, j = slots[indices[k]] // 3, slots[row] % 3, slots[indices[k]] % 3
-                if other == block:
-                    pivots[block, i, j] = data[k]
-                elif start <= other < block:
+                column = indices[k]
+                if column < low or column >= high:
+                    couplings[crossing], partners[crossing] = data[k], slots[column]
+                    crossing += 1
+                elif column < after:
+                    other, j = divmod(slots[column], 3)
+                    if other == block:
+                        pivots[block, i, j] = data[k]
+                        continue
                     if place[other] < first:
                         place[other], columns[end] = end, 3 * other
                         end += 1
