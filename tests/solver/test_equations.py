@@ -3,6 +3,7 @@ import pytest
 
 from cimenta import build_case
 from cimenta.meshing.mesher import mesh_case
+from cimenta.solver import threads
 from cimenta.solver.coarsening import coarse_space
 from cimenta.solver.linear import pardiso
 from cimenta.solver.linear.solvers import SingularMatrixError, SuperLU
@@ -85,3 +86,26 @@ def test_the_iterative_solver_falls_back_until_it_has_the_answer(footing, monkey
     solver.factorise(matrix)
     assert solver.solve(matrix @ exact) == pytest.approx(exact, abs=1e-3)
     assert solver.name == name
+
+
+@pytest.mark.parametrize("count", [2, 7])
+def test_the_number_of_threads_changes_no_matrix_and_no_solution(footing, monkeypatch, count):
+    def assembled():
+        problem, system, state = equations(footing, MODELS[2], "drained")
+        return coarse_space(problem.ground, system), system.matrix(system.still(state, Step()), 0.0)
+
+    alone = assembled()[1]
+    monkeypatch.setattr(threads, "thread_count", lambda: count)
+    for module in ("assembly", "geometry", "linear.sweeps"):
+        monkeypatch.setattr(
+            f"cimenta.solver.{module}.in_parallel", lambda *job, grain=0: threads.in_parallel(*job, grain=1)
+        )
+    space, matrix = assembled()
+    assert np.array_equal(matrix.indices, alone.indices) and np.array_equal(matrix.data, alone.data)
+    solver, exact = (
+        TwoLevel(space, lambda size, rough: SuperLU()),
+        np.random.default_rng(0).normal(size=len(space.slots)),
+    )
+    solver.factorise(matrix)
+    assert solver.solve(matrix @ exact) == pytest.approx(exact, abs=1e-3)
+    assert solver.name == "two-level CG"
