@@ -61,9 +61,11 @@ class Task:
     def record(self, tangent: Tangent, outcome: Outcome) -> StageRecord:
         problem, system, state = self.problem, tangent.system, outcome.state
         fields = problem.fields(system.setting, state)
-        settlements = _ground_settlements(system, state, fields)
+        probes = problem.probes(system.setting, state, fields)
+        read = [probe["settlement"] for probe in probes.values() if probe["settlement"] is not None]
+        settlements = np.append(_ground_settlements(system, state, fields), read)  # a probe may lie between nodes
         values = {
-            "probes": problem.probes(system.setting, state, fields),
+            "probes": probes,
             **problem.summary(system.setting, state),
             "max_settlement": max(0.0, float(settlements.max(initial=0.0))),
             "max_heave": max(0.0, -float(settlements.min(initial=0.0))),

@@ -109,3 +109,12 @@ def test_the_number_of_threads_changes_no_matrix_and_no_solution(footing, monkey
     solver.factorise(matrix)
     assert solver.solve(matrix @ exact) == pytest.approx(exact, abs=1e-3)
     assert solver.name == "two-level CG"
+
+
+def test_no_probe_moves_more_than_the_largest_movement(footing, run_case):
+    footing["model"]["refinement"] = 0.5
+    footing["loads"] = [{"name": "weight", "on": "base", "force": 200, "at": [0.3, 0]}]
+    footing["probes"] = [{"name": str(i), "x": x} for i, x in enumerate(np.linspace(-2, 2, 81))]
+    results = run_case(footing)
+    most = max(probe["settlement"] for probe in results.stage().values["probes"].values())
+    assert np.nanmax(results.field("settlement")) < most == results.stage().values["max_settlement"]
