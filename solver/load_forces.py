@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from cimenta.model import units
 from cimenta.model.arrays import Floats
 from cimenta.model.case import Case
 from cimenta.model.domain import domain_of
 from cimenta.model.errors import CimentaError
+from cimenta.model.fields import dimension_of
 from cimenta.model.loading import region_section, resultant
 from cimenta.model.loads import Load
 from cimenta.model.pits import opening
@@ -36,7 +36,7 @@ def forces_of(problem: Problem, system: System, loads: Sequence[Load]) -> Floats
                 faulty[load.name] = (carried, stated, slack)
     carried, stated, slack = np.reshape([*faulty.values()], (-1, 3)).sum(axis=0)
     if faulty and (copies == 1 or abs(carried - stated) > slack):
-        force = {"column": units.STRESS, "plane_strain": units.LINE_FORCE}.get(case.model.kind, units.FORCE)
+        force = dimension_of("force", case.model.kind)
         names = ", ".join(f'"{name}"' for name in faulty)
         raise CimentaError(
             f"[[loads]] {names}: the model would carry {force.show(carried, case.units)} where the case states "
